@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+DATA = Path(__file__).parent.parent / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real networks, which are other people's and not part of the project."""
+    if not DATA.is_dir():
+        pytest.skip("the real networks are not in ../shared/data")
+    return DATA

@@ -1,0 +1,3 @@
+"""Contraction hierarchies, for Take Me Home."""
+
+TMH_CONTRACT = 1

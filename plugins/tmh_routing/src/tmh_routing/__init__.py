@@ -1,0 +1,3 @@
+"""Bidirectional search, A* and landmarks, for Take Me Home."""
+
+TMH_CONTRACT = 1

@@ -1,0 +1,141 @@
+"""The disk cache of compiled kernels.
+
+numba's own cache looks only at the kernel's file, so a plugin would keep running an old RELAX. It also
+shares one index among a function's signatures, which processes that start together can cross. Here each
+signature has one file, replaced atomically and stamped with all the sources that went into it.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import logging
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching, compiler, serialize
+from numba.core.dispatcher import Dispatcher
+
+_CORE = Path(__file__).parent
+_log = logging.getLogger("tmh.compile")
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+
+
+def _folder() -> Path:
+    if chosen := os.environ.get("TMH_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tmh"
+
+
+def enclosed(function: Callable[..., Any]) -> list[Any]:
+    """What a closure was made with."""
+    return [cell.cell_contents for cell in function.__closure__ or ()]
+
+
+def _reachable(function: Callable[..., Any]) -> set[Callable[..., Any]]:
+    """The function, and every kernel that it could call."""
+    found, waiting, searched_modules = {function}, [function], set()
+    while waiting:
+        caller = waiting.pop()
+        values = enclosed(caller)
+        if id(caller.__globals__) not in searched_modules:
+            searched_modules.add(id(caller.__globals__))
+            values += caller.__globals__.values()
+        callees = {value.py_func for value in values if isinstance(value, Dispatcher)} - found
+        found |= callees
+        waiting += callees
+    return found
+
+
+@functools.cache
+def _sources(module: str, file: str) -> tuple[Path, ...]:
+    """A plugin counts as a whole, as a constant may come from any of its modules."""
+    top_name = module.partition(".")[0]
+    folders = () if top_name == "tmh_core" else getattr(sys.modules.get(top_name), "__path__", ())
+    return (Path(file), *(source for folder in folders for source in Path(folder).rglob("*.py")))
+
+
+@functools.cache
+def _core_blocks() -> tuple[Path, ...]:
+    return (_CORE / "_compile.py", _CORE / "graph" / "_star.py", *(_CORE / "kernels").glob("*.py"))
+
+
+@functools.cache
+def _content(source: Path) -> str:
+    return hashlib.sha256(source.read_bytes()).hexdigest()
+
+
+def _stamp(functions: Iterable[Callable[..., Any]]) -> bytes:
+    sources = set(_core_blocks())
+    for function in functions:
+        sources.update(_sources(function.__module__, function.__code__.co_filename))
+    return digest(sorted(map(_content, sources))).encode()
+
+
+class KernelCache(caching.NullCache):
+    """Where nothing can be read or written, every call is a miss and the kernel runs uncached."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self._function = function
+        self._options = options
+        # Read the sources now: by the first call they may no longer be the ones that were imported.
+        with contextlib.suppress(OSError):
+            _stamp([function])
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        function = self._function
+        identity = digest(
+            function.__code__.co_filename,
+            function.__code__.co_firstlineno if "<locals>" in function.__qualname__ else 0,
+            str(signature),
+            self._options,
+            numba.config.BOUNDSCHECK,
+            numba.__version__,
+            sys.implementation.cache_tag,
+            codegen.magic_tuple(),
+        )
+        return (
+            _folder() / f"{function.__module__}.{function.__name__}-{digest(function.__qualname__, identity)}"
+        )
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        # A damaged or foreign file can fail in any way, and the cure is always to compile again.
+        with contextlib.suppress(Exception):
+            stamp, checksum, payload = (
+                self._file(signature, target_context.codegen()).read_bytes().split(b" ", 2)
+            )
+            if stamp == _stamp(_reachable(self._function)) and checksum == _checksum(payload):
+                return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        _log.info("compiling %s.%s", self._function.__module__, self._function.__name__)
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if result.lifted or result.library.has_dynamic_globals:
+            return  # holds addresses that mean nothing in another process
+        with contextlib.suppress(OSError, RuntimeError):
+            file = self._file(signature, result.codegen)
+            payload = serialize.dumps(result._reduce())
+            content = b" ".join((_stamp(_reachable(self._function)), _checksum(payload), payload))
+            file.parent.mkdir(parents=True, exist_ok=True)
+            handle, draft = tempfile.mkstemp(dir=file.parent, suffix=".part")
+            try:
+                with os.fdopen(handle, "wb") as stream:
+                    stream.write(content)
+                Path(draft).replace(file)
+            finally:
+                Path(draft).unlink(missing_ok=True)
+
+
+def _checksum(payload: bytes) -> bytes:
+    return hashlib.sha256(payload).hexdigest().encode()

@@ -1,0 +1,7 @@
+"""What a solver implements, and the network that it is given."""
+
+from tmh_core.engine._engine import Engine, NegativeCycle, Prepared, Reach, Setup
+from tmh_core.engine._network import Network
+from tmh_core.engine._queue_engine import queue_engine
+
+__all__ = ["Engine", "NegativeCycle", "Network", "Prepared", "Reach", "Setup", "queue_engine"]

@@ -1,0 +1,25 @@
+"""The array type of the whole library, and read-only arrays."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+UNREACHABLE = int(np.iinfo(np.int64).max)
+"""The distance of an unreached node in an integer array."""
+
+
+def frozen(array: Array) -> Array:
+    """Make an array read-only, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def infinity_of(dtype: Any) -> Any:
+    """The label of an unreached node, as a scalar of that type."""
+    dtype = np.dtype(dtype)
+    return dtype.type(np.inf if dtype.kind == "f" else np.iinfo(dtype).max)

@@ -1,0 +1,109 @@
+"""Calls from a running kernel back into Python, for Ctrl-C and the trace.
+
+A kernel never raises by itself. But if the Python side of such a call does (KeyboardInterrupt, above all),
+the exception unwinds the kernel, and the router throws that workspace away. So no solver needs code of
+its own to be interruptible.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from tmh_core._compile import block
+from tmh_core.graph._arrays import Array
+
+# Some tens of milliseconds: soon enough for Ctrl-C, and too seldom for threads to queue for the GIL.
+_WORK_BETWEEN_POLLS = 1 << 21
+
+
+class _ThisThread(threading.local):
+    cancelled: threading.Event | None = None
+    listener: Callable[..., None] | None = None
+
+
+this_thread = _ThisThread()
+
+
+def poll() -> None:
+    """Running any Python lets the main thread see a signal. It tells the other threads by an event."""
+    if this_thread.cancelled is not None and this_thread.cancelled.is_set():
+        raise CancelledError
+
+
+def deliver(*event: Any) -> None:
+    if this_thread.listener is not None:
+        this_thread.listener(*event)
+
+
+def _call_host(context: Any, builder: Any, name: str, numbers: list[Any]) -> Any:
+    """Generate a call of this module's function `name` with int64 and float64 values."""
+    python = context.get_python_api(builder)
+    text = cgutils.voidptr_t
+
+    def call(function: str, fixed: list[Any], varying: list[Any]) -> Any:
+        kind = ir.FunctionType(python.pyobj, [value.type for value in fixed], var_arg=bool(varying))
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, function), fixed + varying)
+
+    def constant(string: str) -> Any:
+        return builder.bitcast(context.insert_const_string(builder.module, string), text)
+
+    layout = "".join("d" if number.type == ir.DoubleType() else "L" for number in numbers)
+    gil = python.gil_ensure()
+    module = call("PyImport_ImportModule", [constant(__name__)], [])
+    # A missing module is passed on as a failed call. C ignores the surplus last argument.
+    answer = call("PyObject_CallMethod", [module, constant(name), constant(layout)], [*numbers, text(None)])
+    python.decref(answer)
+    python.decref(module)
+    python.gil_release(gil)
+    with builder.if_then(cgutils.is_null(builder, answer), likely=False):
+        context.call_conv.return_exc(builder)
+    return context.get_dummy_value()
+
+
+@intrinsic
+def _poll_if(typing: Any, condition: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        with builder.if_then(arguments[0], likely=False):
+            _call_host(context, builder, "poll", [])
+        return context.get_dummy_value()
+
+    return types.none(types.boolean), generate
+
+
+@intrinsic
+def emit(typing: Any, numbers: Any) -> Any:
+    """Pass a tuple of numbers to this thread's listener."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        widened = [
+            context.cast(
+                builder, value, kind, types.float64 if isinstance(kind, types.Float) else types.int64
+            )
+            for value, kind in zip(cgutils.unpack_tuple(builder, arguments[0]), numbers, strict=True)
+        ]
+        return _call_host(context, builder, "deliver", widened)
+
+    return types.none(numbers), generate
+
+
+def new_meter() -> Array:
+    """The state of `pace`."""
+    return np.zeros(1, np.int64)
+
+
+@block
+def pace(meter: Array, work: int) -> None:
+    """Count `work` steps of a long loop, and now and then let Ctrl-C through. `scan` does it by itself."""
+    before = meter[0]
+    after = before + np.int64(work)
+    meter[0] = after
+    _poll_if(before ^ after >= _WORK_BETWEEN_POLLS)

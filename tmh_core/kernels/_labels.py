@@ -1,0 +1,145 @@
+"""INIT and RELAX, on which every solver stands.
+
+A node's label is the weight of the best path found so far, and its parent is that path's last arc.
+RELAX lowers the label of an arc's head if the arc offers a better path. Solvers differ only in the
+order in which they scan nodes, which is to relax all arcs out of one.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tmh_core._compile import block, kernel
+from tmh_core.graph._arrays import Array, infinity_of
+from tmh_core.graph._star import Star
+from tmh_core.kernels._host import pace
+from tmh_core.kernels._trace import Trace, trace_check, trace_relax, trace_take
+
+NO_NODE = NO_ARC = np.uint32(2**32 - 1)
+
+# The places in `Labels.counters`. The first is the meter of `pace`.
+_WORK, _SCANS, _RELAXATIONS = range(3)
+
+
+class Labels(NamedTuple):
+    distance: Array
+    parent: Array
+    """The arc by which each reached node was reached; NO_ARC at a source. Stale at unreached nodes."""
+    mark: Array
+    """A byte a node for the solver's own use. INIT clears it; set it only at reached nodes."""
+    touched: Array
+    """The reached nodes, so that INIT costs what the last search touched."""
+    touched_count: Array
+    counters: Array
+    infinity: Any
+    tolerance: float
+    """A real label falls only by more than `tolerance * (|label| + rounding_scale)`."""
+    rounding_scale: float
+    trace: Trace | None
+
+
+def new_counters() -> Array:
+    return np.zeros(3, np.int64)
+
+
+def read_counters(counters: Array) -> tuple[int, int, int]:
+    """Nodes scanned, arcs checked and relaxations."""
+    work, scans, relaxations = counters.tolist()
+    return scans, work - scans, relaxations
+
+
+def new_labels(
+    node_count: int, dtype: Any, counters: Array | None = None, trace: Trace | None = None
+) -> Labels:
+    """Labels with no node reached. An engine gets those of its queries from `Engine.new_labels`."""
+    infinity = infinity_of(dtype)
+    return Labels(
+        distance=np.full(node_count, infinity),
+        parent=np.full(node_count, NO_ARC),
+        mark=np.zeros(node_count, np.uint8),
+        touched=np.empty(node_count + 1, np.uint32),
+        touched_count=np.zeros(1, np.uint32),
+        counters=new_counters() if counters is None else counters,
+        infinity=infinity,
+        tolerance=0.0,
+        rounding_scale=0.0,
+        trace=trace,
+    )
+
+
+@kernel
+def init(labels: Labels, sources: Array) -> None:
+    """INIT: forget the last search, and put the sources at distance 0. They must be distinct."""
+    touched_count = labels.touched_count[0]
+    if touched_count > len(labels.distance) // 8:  # in order, it is faster to clear them all
+        for node in range(np.uint64(len(labels.distance))):
+            labels.distance[node] = labels.infinity
+        for node in range(np.uint64(len(labels.mark))):
+            labels.mark[node] = 0
+    else:
+        for at in range(touched_count):
+            labels.distance[labels.touched[at]] = labels.infinity
+            labels.mark[labels.touched[at]] = 0
+    labels.touched_count[0] = 0
+    for source in sources:
+        start_at(labels, source, 0)
+
+
+@block
+def start_at(labels: Labels, node: int, label: Any) -> None:
+    """Add a source with a label of its own, after INIT. Precondition: the node is not reached."""
+    labels.distance[node] = label
+    labels.parent[node] = NO_ARC
+    labels.touched[labels.touched_count[0]] = node
+    labels.touched_count[0] += 1
+
+
+@block
+def count_work(labels: Labels, nodes: int, arcs: int) -> None:
+    """Count nodes scanned and arcs checked, and let Ctrl-C through; for loops that do not use `scan`."""
+    labels.counters[_SCANS] += np.int64(nodes)
+    pace(labels.counters, np.int64(nodes) + np.int64(arcs))
+
+
+@block
+def scan(star: Star, labels: Labels, node: int) -> range:
+    """Take a node: count it, trace it, and return the arcs out of it."""
+    first, end = star.first_out[np.uint32(node)], star.first_out[np.uint32(node + 1)]
+    trace_take(labels.trace, node, labels.distance[node])
+    count_work(labels, 1, end - first)
+    return range(np.uint64(first), np.uint64(end))
+
+
+@block
+def relax(star: Star, labels: Labels, tail: int, arc: int) -> bool:
+    """RELAX: whether the arc lowered its head's label. Precondition: its tail is reached."""
+    head, weight = star.head[arc], star.weight[arc]
+    trace_check(labels.trace, tail, head, weight)
+    return improve(labels, tail, head, arc, labels.distance[tail] + weight)
+
+
+@block
+def improve(labels: Labels, tail: int, head: int, arc: int, candidate: Any) -> bool:
+    """The second half of RELAX, for a solver that has worked out the candidate label itself."""
+    old = labels.distance[head]
+    if candidate >= old:
+        return False
+    if isinstance(candidate, float) and _is_rounding(labels, old, candidate):
+        return False
+    trace_relax(labels.trace, tail, head, old, candidate, labels.infinity)
+    labels.distance[head] = candidate
+    labels.parent[head] = arc
+    labels.counters[_RELAXATIONS] += 1
+    # Always written, and kept only if the node is new: a branch here could not be predicted.
+    touched_count = labels.touched_count[0]
+    labels.touched[touched_count] = head
+    labels.touched_count[0] = touched_count + (old == labels.infinity)
+    return True
+
+
+@block
+def _is_rounding(labels: Labels, old: float, new: float) -> bool:
+    """With negative reals, rounding alone would lower labels for ever around a cycle of weight zero."""
+    return labels.tolerance > 0 and old - new <= labels.tolerance * (abs(new) + labels.rounding_scale)

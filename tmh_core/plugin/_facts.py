@@ -1,0 +1,33 @@
+"""What default rules and estimates may know of a graph."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Facts:
+    """Measures of the network that a solver will see: closed roads are gone, and zones are split in two."""
+
+    node_count: int
+    arc_count: int
+    integer: bool
+    """Whether the weights are int64 and not float64."""
+    min_weight: int | float
+    """0 where there are no arcs, as are the other measures of weight."""
+    max_weight: int | float
+    min_positive_weight: int | float
+    mean_weight: float
+    median_weight: float
+    """Of a sample of the positive weights. One huge weight does not move it."""
+    depth: int
+    """The height of a breadth-first forest: about √n on roads and grids, and log n on random graphs."""
+    radius: float
+    """The heaviest path in that forest: a rough measure of the largest distance."""
+    acyclic: bool
+    has_coordinates: bool
+    """Whether every node has them."""
+
+    @property
+    def mean_degree(self) -> float:
+        return self.arc_count / max(self.node_count, 1)

@@ -1,0 +1,34 @@
+"""The description of a file format."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tmh_core.plugin._parameter import Parameter
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    name: str
+    summary: str
+    endings: tuple[str, ...]
+    """In lower case and without that of a compression, such as ".gr" or ".osm.pbf"."""
+    sniff: Callable[[bytes], float] | None = None
+    """How sure, from 0 to 1, that a file which starts so is of this format.
+
+    It is given up to 64 kB, decompressed, and as UTF-8 without a byte-order mark if the file is text.
+    """
+    read: str | None = None
+    """A reference, "module:name", to `read(path, *, weight, coordinates, **options) -> Graph`."""
+    write: str | None = None
+    """A reference to `write(graph, path)`. The path is a draft, which the core renames when it is whole."""
+    write_table: str | None = None
+    """A reference to `write_table(batches, path)`, for results: each batch maps column names to arrays."""
+    options: tuple[Parameter, ...] = ()
+    """The reader's own keywords."""
+    keeps_ids: bool = True
+    """False if the writer numbers the nodes from 1."""
+    keeps_zones: bool = False
+    plugin: str = ""
+    """The distribution that registered it; the core fills this in."""

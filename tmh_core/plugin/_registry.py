@@ -1,0 +1,180 @@
+"""Finds the installed plugins. One that is broken is reported, and the rest work."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import os
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any, TypeVar
+
+import pluggy
+
+from tmh_core._errors import UnknownSolverError, did_you_mean
+from tmh_core.plugin import _hooks
+from tmh_core.plugin._format import Format
+from tmh_core.plugin._solver import ALL_QUERIES, Solver
+
+_HOOKS = ("tmh_solvers", "tmh_formats")
+_Described = TypeVar("_Described", Solver, Format)
+
+NO_SOLVERS = (
+    "no solver is installed. Solvers come as plugins: in a clone of Take Me Home, "
+    "`pip install . plugins/*` installs them all, and `tmh plugins` shows what was found"
+)
+
+
+@dataclass
+class Plugin:
+    """An installed plugin, with what it offers and what is wrong with it."""
+
+    name: str
+    version: str = ""
+    solvers: list[Solver] = field(default_factory=list)
+    formats: list[Format] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+class Registry:
+    def __init__(self, plugins: Iterable[Plugin]) -> None:
+        self.plugins = sorted(plugins, key=lambda plugin: plugin.name)
+        self._solvers = self._claim([(plugin, one) for plugin in self.plugins for one in plugin.solvers])
+        self._formats = self._claim([(plugin, one) for plugin in self.plugins for one in plugin.formats])
+
+    @property
+    def solvers(self) -> list[Solver]:
+        return [solver for plugin in self.plugins for solver in plugin.solvers]
+
+    @property
+    def formats(self) -> list[Format]:
+        return [described for plugin in self.plugins for described in plugin.formats]
+
+    def solver(self, name: str) -> Solver:
+        """By name or alias in any letter case, or as PLUGIN:NAME where two plugins claim the name."""
+        plugin, _, bare_name = str(name).lower().rpartition(":")
+        claimants = self._solvers.get(bare_name, [])
+        claimants = [one for one in claimants if not plugin or normalized(one.plugin) == normalized(plugin)]
+        if len(claimants) == 1:
+            return claimants[0]
+        if claimants:
+            choices = " or ".join(f"{one.plugin}:{one.name}" for one in claimants)
+            raise UnknownSolverError(f"several plugins have a solver {name!r}; ask for {choices}")
+        if not self._solvers:
+            raise UnknownSolverError(NO_SOLVERS)
+        known = [known for solver in self.solvers for known in (solver.name, *solver.aliases)]
+        hint = did_you_mean(name, known) or "; `tmh solvers` lists the installed ones"
+        raise UnknownSolverError(f"there is no solver {name!r}{hint}")
+
+    @staticmethod
+    def _claim(offers: list[tuple[Plugin, _Described]]) -> dict[str, list[_Described]]:
+        """Index descriptions by name. A contested name goes to nobody, so that load order never decides."""
+        claims = defaultdict(list)
+        for plugin, described in offers:
+            for name in sorted(
+                {name.lower() for name in (described.name, *getattr(described, "aliases", ()))}
+            ):
+                claims[name].append((plugin, described))
+        for name, claimants in claims.items():
+            for plugin, described in claimants if len(claimants) > 1 else ():
+                rivals = ", ".join(other.name for other, rival in claimants if rival is not described)
+                plugin.problems.append(
+                    f"the {type(described).__name__.lower()} name {name!r} is also claimed by {rivals}; "
+                    f"ask for {plugin.name}:{described.name}"
+                )
+        return {name: [described for _, described in claimants] for name, claimants in claims.items()}
+
+
+def normalized(name: str) -> str:
+    return name.strip().lower().replace("_", "-").replace(".", "-")
+
+
+def installed() -> Registry:
+    """The plugins of this environment. TMH_PLUGINS, a list with commas, limits which of them load."""
+    return _discover(os.environ.get("TMH_PLUGINS"))
+
+
+@functools.cache
+def _discover(allowed: str | None) -> Registry:
+    found = [
+        (entry.dist.name if entry.dist else entry.name, entry) for entry in entry_points(group=_hooks.PROJECT)
+    ]
+    if allowed is None:
+        return Registry(_load(name, entry) for name, entry in found)
+    wanted = {normalized(name) for name in allowed.split(",")} - {""}
+    absent = wanted - {normalized(name) for name, _ in found}
+    return Registry(
+        [_load(name, entry) for name, entry in found if normalized(name) in wanted]
+        + [Plugin(name, problems=["named in TMH_PLUGINS, but not installed"]) for name in absent]
+    )
+
+
+def _load(name: str, entry: EntryPoint) -> Plugin:
+    # pluggy's own loader would stop at the first broken plugin.
+    plugin = Plugin(name, entry.dist.version if entry.dist else "")
+    step = f"importing {entry.value}"
+    try:
+        module = entry.load()
+        step = "registering its hooks"
+        hooks = _hooks_of(module)
+        step = "tmh_solvers()"
+        solvers = _descriptions(hooks.tmh_solvers(), Solver, name)
+        step = "tmh_formats()"
+        formats = _descriptions(hooks.tmh_formats(), Format, name)
+        plugin.solvers, plugin.formats = solvers, formats
+    except _BreachError as breach:
+        plugin.problems.append(str(breach))
+    except (Exception, SystemExit) as error:
+        plugin.problems.append(f"{step} failed with {type(error).__name__}: {error}")
+    return plugin
+
+
+class _BreachError(Exception):
+    """A plugin does not keep to the contract."""
+
+
+def _hooks_of(module: Any) -> Any:
+    version = getattr(module, "TMH_CONTRACT", None)
+    if version is None:
+        raise _BreachError(f"states no contract version; add TMH_CONTRACT = {_hooks.CONTRACT_VERSION} to it")
+    if version != _hooks.CONTRACT_VERSION:
+        raise _BreachError(
+            f"built for plugin contract {version!r}, but this core has {_hooks.CONTRACT_VERSION}"
+        )
+    manager = pluggy.PluginManager(_hooks.PROJECT)  # one each, so that a failed registration leaves no trace
+    manager.add_hookspecs(_hooks)
+    manager.register(module)
+    implemented = [caller.name for caller in manager.get_hookcallers(module) or ()]
+    for hook in implemented:
+        if hook not in _HOOKS:
+            raise _BreachError(f"implements the unknown hook {hook}{did_you_mean(hook, _HOOKS)}")
+    if not implemented:
+        raise _BreachError(f"implements no hook; mark {' or '.join(_HOOKS)} with @hookimpl")
+    return manager.hook
+
+
+def _descriptions(answers: list[Any], kind: type[_Described], plugin: str) -> list[_Described]:
+    described = [one for answer in answers for one in answer]
+    for one in described:
+        if not isinstance(one, kind):
+            raise _BreachError(f"a hook returned {one!r}, which is not a {kind.__name__}")
+        names = getattr(one, "aliases", ())
+        if isinstance(names, str):
+            raise _BreachError(f"the aliases of {one.name} must be a tuple, not the string {names!r}")
+        for name in (one.name, *names):
+            if (
+                not isinstance(name, str)
+                or name.lower() in ("", "auto")
+                or any(sign in name for sign in ":, ")
+            ):
+                raise _BreachError(f"{name!r} cannot be the name of a {kind.__name__.lower()}")
+        if unknown := set(getattr(one, "queries", ())) - set(ALL_QUERIES):
+            raise _BreachError(f"{one.name} declares the unknown query {min(unknown)!r}")
+    return [dataclasses.replace(one, plugin=plugin) for one in described]
+
+
+def solvers() -> list[Solver]:
+    """The descriptions of the installed solvers."""
+    return installed().solvers

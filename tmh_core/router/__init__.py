@@ -1,0 +1,1 @@
+"""The router and its results. Private: `tmh_core` exports the public names."""

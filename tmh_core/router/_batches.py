@@ -1,0 +1,93 @@
+"""Pairs, tables and checksums, from positions in the graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tmh_core._errors import LimitError
+from tmh_core._machine import format_bytes, memory_size
+from tmh_core.graph._path import Stats
+from tmh_core.kernels import Array, frozen
+from tmh_core.router._choice import Workload
+from tmh_core.router._events import listening
+from tmh_core.router._service import Service
+from tmh_core.router._tables import Checksums, Matrix, Pairs
+from tmh_core.router._threads import run_slices, total
+
+
+def _run(
+    service: Service, work: Callable[[slice], Stats], workload: Workload, threads: int, title: str
+) -> Stats:
+    threads = 1 if listening() else threads  # one trace at a time
+    return run_slices(work, workload.count, workload.seconds(service.offer.cost), threads, title)
+
+
+def pairs(service: Service, sources: Array, targets: Array, workload: Workload, threads: int) -> Pairs:
+    network, ids = service.network, service.graph._ids
+    starts = network._start[sources]
+    ends = np.where(sources == targets, starts, network._end[targets])  # a zone reaches itself
+    order = np.argsort(starts)  # equal sources share a tree, and near ones share the cache
+    starts, ends = starts[order], ends[order]
+    found = np.empty(len(order), network.dtype)
+
+    def work(part: slice) -> Stats:
+        return service.ask("pairs", listening(), starts[part], ends[part], found[part])[1]
+
+    stats = _run(service, work, workload, threads, "Pairs")
+    distances = np.empty_like(found)
+    distances[order] = found
+    return Pairs(frozen(ids.at(sources)), frozen(ids.at(targets)), frozen(distances), service.name, stats)
+
+
+def checksums(service: Service, sources: Array, workload: Workload, threads: int) -> Checksums:
+    sums = np.empty(len(sources), service.network.dtype)
+
+    def work(part: slice) -> Stats:
+        parts = []
+        for at in range(part.start, part.stop):
+            tree = service.tree(sources[at : at + 1], None, listening())
+            sums[at] = tree.checksum
+            parts.append(tree.stats)
+        return total(parts)
+
+    stats = _run(service, work, workload, threads, "Trees")
+    return Checksums(frozen(service.graph._ids.at(sources)), frozen(sums), service.name, stats)
+
+
+def check_table_size(rows: int, columns: int) -> None:
+    size = 8 * rows * columns
+    if size > 0.8 * memory_size():
+        raise LimitError(
+            f"a table of {rows:,} by {columns:,} takes {format_bytes(size)}, and the memory is "
+            f"{format_bytes(memory_size())}; take it in blocks with Router.matrix_blocks(), "
+            "or write it to a folder with `tmh matrix -o FOLDER/`"
+        )
+
+
+class Columns:
+    """The targets of a table, made ready once for any number of its rows."""
+
+    def __init__(self, service: Service, targets: Array) -> None:
+        self._service, self._targets = service, targets
+        self._target_ids = frozen(service.graph._ids.at(targets))
+        self._ready, self.stats = None, Stats()
+        if len(targets):
+            self._ready, self.stats = service.ask("columns", listening(), service.network._end[targets])
+
+    def rows(self, sources: Array, threads: int, *earlier: Stats) -> Matrix:
+        service, targets = self._service, self._targets
+        starts = service.network._start[sources]
+        distances = np.empty((len(sources), len(targets)), service.network.dtype)
+
+        def work(part: slice) -> Stats:
+            return service.ask("rows", listening(), starts[part], self._ready, distances[part])[1]
+
+        workload = Workload("matrix", len(sources) if len(targets) else 0, len(targets))
+        stats = total((*earlier, _run(service, work, workload, threads, "Table")))
+        for row in np.flatnonzero(starts != service.network._end[sources]):  # a zone reaches itself
+            distances[row, targets == sources[row]] = 0
+        return Matrix(
+            frozen(service.graph._ids.at(sources)), self._target_ids, frozen(distances), service.name, stats
+        )

@@ -1,0 +1,147 @@
+"""Which solvers can serve a graph, and which of them `auto` takes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tmh_core._errors import InvalidArgumentError, LimitError, UnsupportedError
+from tmh_core._machine import format_bytes, memory_size
+from tmh_core.plugin import Cost, Facts, Parameters, Solver
+from tmh_core.plugin._registry import NO_SOLVERS, installed
+
+
+@dataclass(frozen=True)
+class Workload:
+    """`count` queries of one kind; for a matrix, its rows."""
+
+    query: str = "tree"
+    count: int = 1
+    columns: int = 1
+    distinct_sources: int = 1
+
+    def seconds(self, cost: Cost) -> float:
+        """Without the preparation."""
+        route = cost.tree if cost.route is None else cost.route
+        if self.query == "matrix":
+            if cost.table is not None:
+                return cost.table(self.count, self.columns)
+            return self.count * (cost.tree if cost.tree < math.inf else self.columns * route)
+        if self.query in ("route", "distance", "pairs"):
+            return min(self.count * route, self.distinct_sources * cost.tree)
+        return self.count * cost.tree
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a solver may take. None is a default that grows with the graph and stops only the absurd."""
+
+    memory: float | None = None
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, limit in (("max_memory", self.memory), ("max_seconds", self.seconds)):
+            if limit is not None and not (isinstance(limit, int | float) and limit > 0):
+                raise InvalidArgumentError(f"{name} must be a number above zero, not {limit!r}")
+
+    def excess(self, offer: Offer) -> str | None:
+        """How the offer passes a limit, to follow the solver's name."""
+        size = offer.facts.node_count + offer.facts.arc_count
+        memory = offer.solver.memory(offer.facts, offer.parameters)
+        max_memory = self.memory or min(1e9 + 100 * size, 0.8 * memory_size())
+        if memory > max_memory:
+            return (
+                f"would need about {format_bytes(memory)}, and the limit is {format_bytes(max_memory)} "
+                "(raise it with max_memory= or --max-memory)"
+            )
+        cost = offer.cost
+        query = cost.tree if cost.tree < math.inf else cost.route or 0.0
+        for what, seconds, default in (
+            ("a query", query, 20 + 1e-6 * size),
+            ("preparing", cost.prepare, 600 + 1e-4 * size),
+        ):
+            if seconds > (self.seconds or default):
+                return (
+                    f"would need about {seconds:,.0f} s for {what}, and the limit is "
+                    f"{self.seconds or default:,.4g} s (raise it with max_seconds= or --max-seconds)"
+                )
+        return None
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A solver with its parameters settled for a graph that it accepts."""
+
+    solver: Solver
+    parameters: Parameters
+    facts: Facts
+
+    @property
+    def cost(self) -> Cost:
+        return self.solver.cost(self.facts, self.parameters)
+
+    def seconds(self, workload: Workload) -> float:
+        cost = self.cost
+        return cost.prepare + workload.seconds(cost)
+
+
+def _offer(solver: Solver, facts: Facts, given: Parameters, limits: Limits) -> Offer:
+    if objection := solver.accepts.objection(facts):
+        raise UnsupportedError(f"{solver.name} {objection}")
+    offer = Offer(solver, solver.settle(facts, given), facts)
+    if solver.accepts.condition and not solver.accepts.condition(facts, offer.parameters):
+        raise UnsupportedError(f"{solver.name} needs {solver.accepts.condition_text}")
+    if excess := limits.excess(offer):
+        raise LimitError(f"{solver.name} {excess}")
+    return offer
+
+
+def offer_of(solver: Solver, facts: Facts, given: Parameters, limits: Limits) -> Offer:
+    """The offer of a solver that the user named, or a refusal that names a better choice."""
+    try:
+        return _offer(solver, facts, given, limits)
+    except (UnsupportedError, LimitError) as refusal:
+        raise type(refusal)(f"{refusal}{advice(facts, 'tree')}") from None
+
+
+def advice(facts: Facts, query: str) -> str:
+    """The end of a refusal."""
+    able = ranked(offers(facts, Limits()), Workload(query))
+    return f"; {able[0].solver.name} would do" if able else "; no installed solver would do"
+
+
+def offers(facts: Facts, limits: Limits) -> list[Offer]:
+    """Of the installed solvers that `auto` may pick."""
+    found = []
+    for solver in installed().solvers:
+        if solver.automatic:
+            try:
+                offer = _offer(solver, facts, {}, limits)
+            except Exception:  # a refusal, or a plugin's faulty rule, which must not take the others down
+                continue
+            found.append(offer)
+    return found
+
+
+def ranked(candidates: Iterable[Offer], workload: Workload) -> list[Offer]:
+    """Those that answer the workload, cheapest first. Names break ties, so load order never decides."""
+    able = [offer for offer in candidates if workload.query in offer.solver.queries]
+    return sorted(able, key=lambda offer: (offer.seconds(workload), offer.solver.name, offer.solver.plugin))
+
+
+def nobody_serves(facts: Facts, limits: Limits) -> UnsupportedError:
+    reasons = []
+    for solver in installed().solvers:
+        try:
+            _offer(solver, facts, {}, limits)
+            reasons.append(f"{solver.name} serves only when it is named")
+        except Exception as refusal:
+            reasons.append(str(refusal))
+    if not reasons:
+        return UnsupportedError(NO_SOLVERS)
+    more = f"; and so on for {len(reasons) - 3} more" if len(reasons) > 3 else ""
+    return UnsupportedError(
+        f"no installed solver takes this graph: {'; '.join(reasons[:3])}{more}. "
+        "Install a plugin with one that does"
+    )

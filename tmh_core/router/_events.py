@@ -1,0 +1,76 @@
+"""The trace as Python events, in the user's ids."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from tmh_core._logging import TRACE
+from tmh_core.engine import Network
+from tmh_core.graph._graph import Graph
+from tmh_core.kernels._trace import CHECK, TAKE
+
+_log = logging.getLogger("tmh.trace")
+
+
+class Event(NamedTuple):
+    """One step of a solver."""
+
+    kind: str
+    """"take": a node is scanned. "check": an arc is looked at. "relax": a label falls."""
+    node: Any
+    """The node taken, or the one to which the arc leads the search."""
+    via: Any = None
+    """The node from which the arc leads the search."""
+    weight: int | float | None = None
+    """Of the arc checked."""
+    old: int | float | None = None
+    label: int | float | None = None
+    """That of the node taken, or the new one of a relaxation."""
+    backward: bool = False
+    """Whether the search runs from the target, against the arcs."""
+
+    def __str__(self) -> str:
+        arrow = "<-" if self.backward else "->"
+        if self.kind == "take":
+            return f"take {self.node} at {self.label}{' (backward)' if self.backward else ''}"
+        if self.kind == "check":
+            return f"  check {self.via} {arrow} {self.node}, weight {self.weight}"
+        return f"    relax {self.node} via {self.via}: {self.old} to {self.label}"
+
+
+Listener = Callable[[Event], object]
+
+
+def listening(listener: Listener | None = None) -> Listener | None:
+    """The caller's listener, else the log if that wants the trace."""
+    if listener is None and _log.isEnabledFor(TRACE):
+        return _write_to_log
+    return listener
+
+
+def _write_to_log(event: Event) -> None:
+    _log.log(TRACE, "%s", event)
+
+
+def translator(graph: Graph, network: Network, listener: Listener) -> Callable[..., None]:
+    """The function that takes the numbers that kernels emit."""
+    ids, positions = graph.nodes, network._position
+
+    def translate(kind: int, backward: int, node: int, *rest: Any) -> None:
+        node_id = ids.item(positions[node])
+        if kind == TAKE:
+            listener(Event("take", node_id, label=rest[0], backward=bool(backward)))
+            return
+        via = ids.item(positions[rest[0]])
+        if kind == CHECK:
+            listener(Event("check", node_id, via, weight=rest[1], backward=bool(backward)))
+            return
+        old, new, infinity = rest[1:]
+        listener(
+            Event("relax", node_id, via, None, math.inf if old == infinity else old, new, bool(backward))
+        )
+
+    return translate
