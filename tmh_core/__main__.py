@@ -1,0 +1,3 @@
+from tmh_core.cli import main
+
+main()

@@ -1,0 +1,156 @@
+"""The commands, and how each kind of ending becomes a message and an exit code."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import inspect
+import os
+import sys
+import typing
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+import tmh_core as tmh
+from tmh_core.cli import (
+    _bench,
+    _check,
+    _convert,
+    _draw,
+    _generate,
+    _info,
+    _listings,
+    _matrix,
+    _new_plugin,
+    _queries,
+)
+from tmh_core.cli._log import LogOptions
+from tmh_core.cli._terminal import say
+
+_BAD_INPUT, _NEGATIVE_CYCLE, _INTERRUPTED = 1, 3, 130  # typer exits with 2 on bad usage
+
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Questions": [_queries.route, _queries.tree, _matrix.matrix, _queries.run],
+    "Files": [_info.info, _convert.convert, _queries.prepare],
+    "Laboratory": [_generate.generate, _bench.bench, _draw.draw],
+    "Plugins": [
+        _listings.solvers,
+        _listings.formats,
+        _listings.plugins,
+        _check.check,
+        _new_plugin.new_plugin,
+    ],
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"tmh {tmh.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    context: typer.Context,
+    log: LogOptions,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Take Me Home: exact shortest paths, on road networks above all."""
+    context.obj = log
+
+
+def _spread(function: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each dataclass parameter, so that commands can share groups of options."""
+    hints = typing.get_type_hints(function, include_extras=True)
+    groups: dict[str, Any] = {
+        name: hint
+        for name, hint in hints.items()
+        if isinstance(hint, type) and dataclasses.is_dataclass(hint)
+    }
+    parameters = []
+    for name, parameter in inspect.signature(function).parameters.items():
+        members = inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
+        kinds = typing.get_type_hints(groups[name], include_extras=True) if name in groups else hints
+        parameters += [one.replace(annotation=kinds[one.name], kind=one.KEYWORD_ONLY) for one in members]
+
+    @functools.wraps(function)
+    def call(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(
+                **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}
+            )
+        function(**values)
+
+    call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return call
+
+
+def _guarded(function: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the log options, progress bars, and messages in place of tracebacks."""
+
+    def call(context: typer.Context, log: LogOptions, **values: Any) -> None:
+        log = log.over(context.obj)
+        try:
+            with log.applied(), tmh.show_progress():
+                function(**values)
+                sys.stdout.flush()
+        except (typer.Exit, typer.Abort, typer.BadParameter):
+            raise
+        except BrokenPipeError:  # the reader has all that it wants
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (Exception, KeyboardInterrupt) as error:
+            if log.traceback:
+                raise
+            message, code = _explain(error)
+            say(message)
+            raise typer.Exit(code) from None
+
+    hints = typing.get_type_hints(function, include_extras=True) | {
+        "context": typer.Context,
+        "log": LogOptions,
+    }
+    own = [one.replace(kind=one.KEYWORD_ONLY) for one in inspect.signature(function).parameters.values()]
+    added = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in ("context", "log")]
+    call.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+    call.__annotations__, call.__name__, call.__doc__ = hints, function.__name__, function.__doc__
+    return call
+
+
+def _explain(error: BaseException) -> tuple[str, int]:
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted", _INTERRUPTED
+    if isinstance(error, tmh.NegativeCycleError):
+        return f"error: {error}", _NEGATIVE_CYCLE
+    if isinstance(error, tmh.Error):
+        return f"error: {error}", _BAD_INPUT
+    if isinstance(error, OSError):
+        return (
+            f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}",
+            _BAD_INPUT,
+        )
+    if isinstance(error, MemoryError):
+        return f"error: out of memory. {error}", _BAD_INPUT
+    return f"error: unexpected {type(error).__name__}: {error} (--traceback shows where)", _BAD_INPUT
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_spread(_root))
+    for panel, commands in _COMMANDS.items():
+        for command in commands:
+            app.command(rich_help_panel=panel)(_spread(_guarded(command)))
+    return app
+
+
+def main() -> None:
+    build_app()(prog_name="tmh")

@@ -1,0 +1,5 @@
+"""Commands."""
+
+
+def bench() -> None:
+    raise NotImplementedError

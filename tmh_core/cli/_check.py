@@ -1,0 +1,5 @@
+"""Commands."""
+
+
+def check() -> None:
+    raise NotImplementedError

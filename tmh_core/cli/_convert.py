@@ -1,0 +1,5 @@
+"""Commands."""
+
+
+def convert() -> None:
+    raise NotImplementedError

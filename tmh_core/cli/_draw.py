@@ -1,0 +1,5 @@
+"""Commands."""
+
+
+def draw() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""Commands."""
+
+
+def generate() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""Commands."""
+
+
+def info() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""Commands."""
+
+
+def matrix() -> None:
+    raise NotImplementedError

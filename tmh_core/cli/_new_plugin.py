@@ -1,0 +1,5 @@
+"""Commands."""
+
+
+def new_plugin() -> None:
+    raise NotImplementedError

@@ -1,0 +1,154 @@
+"""The options that mean the same in every command. A command takes a dataclass here as one parameter."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import tmh_core as tmh
+from tmh_core.cli._terminal import say
+from tmh_core.plugin import Solver
+from tmh_core.plugin._registry import installed
+
+if TYPE_CHECKING:
+    from tmh_core import Graph, Router
+
+GraphFile = Annotated[Path, typer.Argument(metavar="GRAPH", help="A file of any format in `tmh formats`.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Write to this file; its ending picks the format.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Threads = Annotated[int | None, typer.Option(min=1, help="How many threads. By default one for each core.")]
+Verify = Annotated[bool, typer.Option("--verify", help="Check the result's certificate.")]
+Cutoff = Annotated[str | None, typer.Option(metavar="DISTANCE", help="Reach no farther than this.")]
+
+
+def _reading(*names: str, **settings: Any) -> Any:
+    return typer.Option(*names, rich_help_panel="Reading the graph", **settings)
+
+
+def _solving(*names: str, **settings: Any) -> Any:
+    return typer.Option(*names, rich_help_panel="Solver", **settings)
+
+
+def key_values(pairs: list[str] | None, option: str) -> dict[str, str]:
+    values = {}
+    for pair in pairs or ():
+        key, sign, value = pair.partition("=")
+        if not (key.strip() and sign):
+            raise typer.BadParameter(f"expected KEY=VALUE, not {pair!r}", param_hint=option)
+        values[key.strip().replace("-", "_")] = value
+    return values
+
+
+def number(text: str | None, option: str) -> int | float | None:
+    """An integer where the text is one, so that it stays exact above 2^53."""
+    for kind in (int, float):
+        try:
+            return None if text is None else kind(text)
+        except ValueError:
+            continue
+    raise typer.BadParameter(f"{text!r} is not a number", param_hint=option)
+
+
+def byte_count(text: str | None, option: str) -> float | None:
+    if text is None or text.lower() == "inf":
+        return None if text is None else math.inf
+    if not (found := re.fullmatch(r"(\d+\.?\d*(?:e\d\d?)?) ?([kmgt]?)(i?)b?", text.lower())):
+        raise typer.BadParameter(f"expected a size such as 500MB or 8GB, not {text!r}", param_hint=option)
+    return float(found[1]) * (1024 if found[3] else 1000) ** " kmgt".index(found[2] or " ")
+
+
+@dataclass(frozen=True)
+class Reading:
+    format: Annotated[str | None, _reading(help="By default found from the file's content and name.")] = None
+    weight: Annotated[str | None, _reading(help="The column, by name or number, or the kind of weight.")] = (
+        None
+    )
+    undirected: Annotated[bool, _reading("--undirected", help="Add the reverse of every arc.")] = False
+    coordinates: Annotated[Path | None, _reading(help="A file of the nodes' coordinates.")] = None
+    scale: Annotated[
+        float | None, _reading(help="Multiply the weights by this and round them to integers.")
+    ] = None
+    profile: Annotated[str | None, _reading(help="Who travels, where the format asks: car, bike, foot.")] = (
+        None
+    )
+    option: Annotated[
+        list[str] | None, _reading("--option", "-O", metavar="KEY=VALUE", help="See `tmh formats NAME`.")
+    ] = None
+
+    def graph(self, file: Path) -> Graph:
+        options: dict[str, Any] = key_values(self.option, "--option")
+        options |= {
+            name: value for name, value in vars(self).items() if value is not None and name != "option"
+        }
+        return tmh.read(file, **options)
+
+
+@dataclass(frozen=True)
+class Solving:
+    solver: Annotated[
+        str | None, _solving("--solver", "-s", help="See `tmh solvers`. By default the file's own, or auto.")
+    ] = None
+    param: Annotated[
+        list[str] | None, _solving("--param", "-p", metavar="KEY=VALUE", help="See `tmh solvers NAME`.")
+    ] = None
+    ask: Annotated[bool, _solving("--ask", help="Prompt for the solver's parameters.")] = False
+    max_memory: Annotated[
+        str | None, _solving(metavar="SIZE", help="Let the solver take this much: 8GB.")
+    ] = None
+    max_seconds: Annotated[
+        float | None, _solving(help="Let it start if it estimates a query, or preparing, at up to this.")
+    ] = None
+
+    def open(self, file: Path, reading: Reading) -> Router:
+        """The router saved in the file, unless the options ask for anything else."""
+        from tmh_core.files._saved import saved_solver
+
+        name = self.solver
+        if name and name.lower() != "auto":
+            name = installed().solver(name).name  # refuse a misspelt name before a long read
+        saved = saved_solver(file)
+        if saved and name in (None, saved) and reading == Reading() and not (self.param or self.ask):
+            try:
+                return tmh.Router.load(file)
+            except tmh.UnknownSolverError:
+                say(f"warning: {file} was prepared for {saved}, which is not installed; using auto")
+        return self.router(reading.graph(file))
+
+    def router(self, graph: Graph) -> Router:
+        parameters: dict[str, Any] = key_values(self.param, "--param")
+        memory = byte_count(self.max_memory, "--max-memory")
+        name = self.solver or "auto"
+        if self.ask:
+            name = tmh.Router(graph).solver if name.lower() == "auto" else name
+            parameters = _ask_for_parameters(installed().solver(name), graph, parameters)
+        return tmh.Router(graph, name, max_memory=memory, max_seconds=self.max_seconds, **parameters)
+
+
+def _ask_for_parameters(solver: Solver, graph: Graph, given: dict[str, Any]) -> dict[str, Any]:
+    from tmh_core.engine._network import network_of
+
+    chosen = dict(given)
+    open_questions = [one for one in solver.parameters if one.name not in given and one.type is not object]
+    if not open_questions:
+        say(f"{solver.name} has no parameters to ask for")
+    for parameter in open_questions:
+        default = solver.settle(network_of(graph).facts, chosen)[parameter.name]
+        while parameter.name not in chosen:
+            typer.echo(
+                f"{solver.name}: {parameter.name} ({parameter.summary}) [{default}]: ", err=True, nl=False
+            )
+            try:
+                answer = input().strip()
+                chosen[parameter.name] = parameter.checked(answer) if answer else default
+            except EOFError:
+                raise tmh.InvalidArgumentError(f"--ask got no answer for {parameter.name}") from None
+            except tmh.InvalidArgumentError as error:
+                say(error)
+    return chosen
