@@ -79,6 +79,13 @@ class Network:
     def star(self) -> Star:
         return Star(self.first_out, self.head, self.weights_as(self.dtype))
 
+    @cached_property
+    def narrow_star(self) -> Star:
+        """The same, with uint32 weights where they fit: a little faster, but one more type to compile."""
+        if self.facts.integer and self.facts.min_weight >= 0 and self.facts.max_weight < 2**32:
+            return Star(self.first_out, self.head, self.weights_as(np.uint32))
+        return self.star
+
     def weights_as(self, dtype: Any) -> Array:
         """The weights in the star's order, in a type that the caller knows them to fit."""
         weights = np.empty(self.arc_count, dtype)
