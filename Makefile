@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PLUGINS := $(wildcard plugins/*)
 
-.PHONY: install demo test lint
+.PHONY: install demo test test-bounds lint
 
 install: $(VENV)/installed
 
@@ -16,8 +16,15 @@ $(VENV)/installed-dev: $(VENV)/installed requirements-dev.txt
 	$(BIN)/pip install --quiet -e '.[test,plot,dask]' -r requirements-dev.txt
 	touch $@
 
+demo: install
+	$(BIN)/python examples/demo.py
+
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal
+
+# The conformance kit once more, with numba checking every index.
+test-bounds: $(VENV)/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n auto --dist worksteal plugins -k conformance
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

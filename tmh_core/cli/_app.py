@@ -25,6 +25,7 @@ from tmh_core.cli import (
     _matrix,
     _new_plugin,
     _queries,
+    _run,
 )
 from tmh_core.cli._log import LogOptions
 from tmh_core.cli._terminal import say
@@ -32,7 +33,7 @@ from tmh_core.cli._terminal import say
 _BAD_INPUT, _NEGATIVE_CYCLE, _INTERRUPTED = 1, 3, 130  # typer exits with 2 on bad usage
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Questions": [_queries.route, _queries.tree, _matrix.matrix, _queries.run],
+    "Questions": [_queries.route, _queries.tree, _matrix.matrix, _run.run],
     "Files": [_info.info, _convert.convert, _queries.prepare],
     "Laboratory": [_generate.generate, _bench.bench, _draw.draw],
     "Plugins": [

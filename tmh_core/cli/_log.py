@@ -7,6 +7,7 @@ import dataclasses
 import enum
 import logging
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -77,6 +78,13 @@ class LogOptions:
             logger.handlers = before[1]
             if self.log_file:
                 log.stream.close()
+
+
+@contextlib.contextmanager
+def timed(what: str) -> Iterator[None]:
+    started = time.perf_counter()
+    yield
+    logging.getLogger("tmh.command").info("%s took %.3f ms", what, 1000 * (time.perf_counter() - started))
 
 
 class _Lines(logging.Formatter):

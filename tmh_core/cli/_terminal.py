@@ -19,8 +19,13 @@ def say(message: object) -> None:
     print(f"tmh: {printable(message)}", file=sys.stderr)
 
 
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right: Sequence[str] = ()) -> None:
-    """A table on standard output. The columns named in `right` are aligned as numbers."""
+def show_table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    right: Sequence[str] = (),
+    unbroken: Sequence[str] = (),
+) -> None:
+    """A table on standard output. Columns in `right` align as numbers, and `unbroken` ones never wrap."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -31,7 +36,10 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right:
     )
     for heading in headings:
         table.add_column(
-            Text(printable(heading)), justify="right" if heading in right else "left", overflow="fold"
+            Text(printable(heading)),
+            justify="right" if heading in right else "left",
+            overflow="fold",
+            no_wrap=heading in unbroken,
         )
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))

@@ -117,10 +117,9 @@ def offers(facts: Facts, limits: Limits) -> list[Offer]:
     for solver in installed().solvers:
         if solver.automatic:
             try:
-                offer = _offer(solver, facts, {}, limits)
+                found.append(_offer(solver, facts, {}, limits))
             except Exception:  # a refusal, or a plugin's faulty rule, which must not take the others down
                 continue
-            found.append(offer)
     return found
 
 

@@ -1,0 +1,48 @@
+"""Every solver against the expected answers on the DIMACS road graphs."""
+
+import csv
+import functools
+
+import pytest
+
+import tmh_core as tmh
+
+FILES = ["sample.gr", "rome99.gr", "bremen_time.gr.gz", "USA-road-d.NY.gr.gz", "USA-road-t.NY.gr.gz"]
+PATIENCE = 2  # estimated seconds a query: leaves the quadratic solvers to Rome
+SPECIALISTS = {"bfs", "zero-one-bfs", "dag"}  # no road graph is of their kind
+
+
+@functools.cache
+def read(file):
+    coordinates = file.with_name("USA-road-d.NY.co.gz") if "NY" in file.name else None
+    return tmh.read(file, coordinates=coordinates)
+
+
+def expected(data, table, name):
+    with (data / table).open() as stream:
+        rows = [row for row in csv.DictReader(stream) if row["file"] == f"dimacs/{name}"]
+    assert rows
+    return rows
+
+
+@pytest.mark.parametrize("solver", [one for one in tmh.solvers() if one.name not in SPECIALISTS], ids=lambda one: one.name)
+@pytest.mark.parametrize("name", FILES)
+def test_checksums_and_distances(data, name, solver):
+    graph = read(data / "dimacs" / name)
+    prepares_long = solver.name == "ch"
+    try:
+        router = tmh.Router(graph, solver.name, max_seconds=None if prepares_long or graph.node_count < 5000 else PATIENCE)
+    except (tmh.UnsupportedError, tmh.LimitError) as refusal:
+        assert name != "rome99.gr" or solver.name == "astar", refusal
+        pytest.skip(str(refusal))
+
+    if "tree" in solver.queries:
+        for row in expected(data, "checksums.csv", name):
+            tree = router.tree(int(row["source"]))
+            assert (tree.reached.sum(), tree.checksum) == (int(row["reached"]), int(row["checksum"]))
+        tmh.verify(graph, tree)
+    rows = expected(data, "distances.csv", name)
+    pairs = router.pairs([int(row["source"]) for row in rows], [int(row["target"]) for row in rows])
+    assert pairs.distances.tolist() == [
+        tmh.UNREACHABLE if row["distance"] == "inf" else int(row["distance"]) for row in rows
+    ]
