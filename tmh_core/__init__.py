@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from tmh_core.graph._graph import Graph as Graph
     from tmh_core.graph._path import Path as Path
     from tmh_core.graph._path import Stats as Stats
+    from tmh_core.graph._snap import Snap as Snap
     from tmh_core.plugin._registry import solvers as solvers
     from tmh_core.router._certificate import verify as verify
     from tmh_core.router._events import Event as Event
@@ -56,6 +57,7 @@ _MODULE_OF = {
     "Pairs": "router._tables",
     "Path": "graph._path",
     "Router": "router._router",
+    "Snap": "graph._snap",
     "Stats": "graph._path",
     "Tree": "router._tree",
     "UNREACHABLE": "graph._arrays",

@@ -28,6 +28,7 @@ from tmh_core.cli import (
     _run,
 )
 from tmh_core.cli._log import LogOptions
+from tmh_core.cli._negative import TakesNegatives
 from tmh_core.cli._terminal import say
 
 _BAD_INPUT, _NEGATIVE_CYCLE, _INTERRUPTED = 1, 3, 130  # typer exits with 2 on bad usage
@@ -149,7 +150,7 @@ def build_app() -> typer.Typer:
     app.callback()(_spread(_root))
     for panel, commands in _COMMANDS.items():
         for command in commands:
-            app.command(rich_help_panel=panel)(_spread(_guarded(command)))
+            app.command(cls=TakesNegatives, rich_help_panel=panel)(_spread(_guarded(command)))
     return app
 
 
