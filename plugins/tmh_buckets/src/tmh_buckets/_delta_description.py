@@ -1,0 +1,29 @@
+"""The description of the tuned default."""
+
+from tmh_core.plugin import Cost, Facts, Parameter, Parameters, Solver
+
+
+def _cost(facts: Facts, parameters: Parameters) -> Cost:
+    tree = 1e-5 + 1e-8 * (facts.node_count + facts.arc_count)
+    return Cost(tree=tree, route=tree / 2)
+
+
+DELTA_STEPPING = Solver(
+    name="delta-stepping",
+    summary="Wide buckets relaxed in batches; the default",
+    complexity="m log n",
+    literature="Meyer and Sanders 2003; Davidson, Baxter, Garland and Owens 2014",
+    engine="tmh_buckets.delta_stepping:Engine",
+    parameters=(
+        Parameter(
+            "width",
+            float,
+            "The width of the first bucket; later ones adapt",
+            default=lambda facts, _: min(2 * facts.median_weight, facts.max_weight),
+            rule="twice the median weight, at most C",
+            minimum=0,
+        ),
+    ),
+    cost=_cost,
+    memory=lambda facts, _: 90 * facts.node_count,
+)

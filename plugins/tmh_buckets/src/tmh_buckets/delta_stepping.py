@@ -1,0 +1,303 @@
+"""Delta-stepping: wide buckets, each emptied in flat passes.
+
+Open nodes with labels up to a limit wait in the near pile, and the others in the far pile. The near pile is
+scanned first in, first out until it is empty; then all labels up to the limit are final, and the limit
+moves on by a width. An entry is never removed: it goes stale when its node's label falls.
+
+Order within a bucket is free, and that is what wins. On a road graph Dijkstra's algorithm spends its time on
+branches that cannot be predicted: how many arcs has this node, and does this arc improve? Here a batch of
+nodes goes through three passes, each of which always stores and then advances by a comparison.
+
+A wide bucket scans nodes again, and a narrow one sifts the far pile too often, so the width moves towards
+the point where the two cost the same. For weights that no width suits, the buckets work on credit, which
+they earn by reaching nodes. When it runs out a heap takes over for a while. So the buckets do O(n + m)
+work in all, and the heap scans no node twice.
+
+Meyer and Sanders, "Δ-stepping: a parallelizable shortest path algorithm", 2003; the two piles are from
+Davidson, Baxter, Garland and Owens, "Work-efficient parallel GPU methods for single-source shortest
+paths", 2014.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tmh_core import engine
+from tmh_core.kernels import (
+    NO_NODE,
+    Array,
+    Labels,
+    Star,
+    Trace,
+    block,
+    choose,
+    count_work,
+    heap,
+    improve,
+    init,
+    kernel,
+    prefetch,
+    relax,
+    scan,
+    trace_check,
+    trace_take,
+)
+
+_ZERO, _ONE = np.uint64(0), np.uint64(1)  # unsigned indices spare numba the test for negative ones
+_USUAL_DEGREE = np.uint64(4)
+_BATCH = np.uint64(1024)  # arcs; their list stays in the first-level cache
+
+# Prices, in units of sifting one entry of the far pile.
+_ARC_PRICE = 4
+_BATCH_PRICE = 60
+_REPEAT_PRICE = 16
+_HEAP_PRICE = 16
+_FIRST_CREDIT = 20_000
+
+_WIDTH_STEP = 1.125
+_FEWEST_WORTH_A_BATCH = 6
+
+
+class Pile(NamedTuple):
+    """Nodes or arcs, each with a label."""
+
+    item: Array
+    label: Array
+
+
+class Workspace(NamedTuple):
+    near: Pile
+    far: Pile
+    batch: Pile
+    heap: heap.Heap
+    first_width: float
+    widest: float
+    wage: int
+    """The credit for reaching a node."""
+
+
+@kernel
+def search(star: Star, labels: Labels, space: Workspace, sources: Array, target: int, cutoff: Any) -> None:
+    init(labels, sources)
+    far_count = _ZERO
+    for source in sources:
+        _put(space.far, far_count, source, 0)
+        far_count += _ONE
+    width = space.first_width
+    while far_count > 0:
+        width = _by_buckets(star, labels, space, far_count, width, target, cutoff)
+        far_count = _by_heap(star, labels, space, target, cutoff)
+
+
+@kernel
+def _by_buckets(
+    star: Star, labels: Labels, space: Workspace, far_count: Any, width: float, target: int, cutoff: Any
+) -> float:
+    """Empty bucket after bucket. Out of credit or of room, leave the open nodes in the heap."""
+    near, far, batch = space.near, space.far, space.batch
+    as_label = labels.distance.dtype.type
+    room = np.uint64(len(near.item) - len(batch.item))
+    credit = _FIRST_CREDIT - space.wage * np.int64(labels.touched_count[0])
+    floor = _least_label(far, far_count)  # no open node is nearer
+
+    while far_count > 0 and floor <= _horizon(labels, target, cutoff):
+        limit = min(floor + as_label(width), _horizon(labels, target, cutoff))
+        overhead = np.int64(far_count) + _BATCH_PRICE
+        credit -= overhead
+        front, repeats = _ZERO, 0
+        back, far_count = _sift(space, far_count, limit)
+        if back == 0:
+            floor = _least_label(far, far_count)
+            width = min(width * 2, space.widest)
+            continue
+
+        while front < back and repeats * _REPEAT_PRICE <= 4 * (overhead + np.int64(far_count)):
+            if credit + space.wage * np.int64(labels.touched_count[0]) < 0 or max(back, far_count) > room:
+                _move_to_heap(labels, near, front, back, space.heap)
+                _move_to_heap(labels, far, _ZERO, far_count, space.heap)
+                return width
+            front, listed = _list_arcs(star, labels, near, front, back, batch)
+            improving = _keep_improving(star, labels, batch, listed)
+            back, far_count, repeated = _relax(star, labels, space, improving, limit, back, far_count)
+            repeats += repeated
+            credit -= _BATCH_PRICE + _ARC_PRICE * np.int64(listed)
+
+        if front == back:
+            floor = limit
+            is_too_wide = repeats * _REPEAT_PRICE > overhead
+            width = width / _WIDTH_STEP if is_too_wide else min(width * _WIDTH_STEP, space.widest)
+        else:  # far too wide: begin this bucket again
+            if far_count + back - front > room:
+                _move_to_heap(labels, near, front, back, space.heap)
+                _move_to_heap(labels, far, _ZERO, far_count, space.heap)
+                return width
+            for at in range(front, back):
+                _put(far, far_count, near.item[at], near.label[at])
+                far_count += _ONE
+            width /= 2
+    return width
+
+
+@block
+def _sift(space: Workspace, far_count: Any, limit: Any) -> tuple[Any, Any]:
+    """Move the far entries up to `limit` to the empty near pile. Returns the sizes of both."""
+    near_count = kept = _ZERO
+    for at in range(far_count):
+        near_count, kept = _file(space, space.far.item[at], space.far.label[at], limit, near_count, kept)
+    return near_count, kept
+
+
+@block
+def _list_arcs(star: Star, labels: Labels, near: Pile, front: Any, back: Any, batch: Pile) -> tuple[Any, Any]:
+    """First pass: take nodes, and list their arcs with the tail's label. Returns the new front and count."""
+    listed = taken = _ZERO
+    while front < back and listed < _BATCH:
+        node, label = near.item[front], near.label[front]
+        front += _ONE
+        is_fresh = labels.distance[node] == label
+        if is_fresh:
+            trace_take(labels.trace, node, label)
+        first = star.first_out[node]
+        degree = choose(is_fresh, np.uint64(star.first_out[node + _ONE] - first), _ZERO)
+        prefetch(star.head, first)
+        prefetch(star.weight, first)
+        for offset in range(_USUAL_DEGREE):  # the next node writes over any that were too many
+            _put(batch, listed + offset, first + offset, label)
+        if degree > _USUAL_DEGREE:
+            for offset in range(_USUAL_DEGREE, degree):
+                _put(batch, listed + offset, first + offset, label)
+        listed += degree
+        taken += np.uint64(is_fresh)
+    count_work(labels, taken, listed)
+    return front, listed
+
+
+@block
+def _keep_improving(star: Star, labels: Labels, batch: Pile, listed: Any) -> Any:
+    """Second pass: keep the arcs that offer their head a lower label, each with that label."""
+    kept = _ZERO
+    for at in range(listed):
+        arc = batch.item[at]
+        head, weight = star.head[arc], star.weight[arc]
+        trace_check(labels.trace, _traced_tail(labels.trace, star, arc), head, weight)
+        candidate = batch.label[at] + weight
+        _put(batch, kept, arc, candidate)
+        kept += np.uint64(candidate < labels.distance[head])
+    return kept
+
+
+@block
+def _relax(
+    star: Star, labels: Labels, space: Workspace, count: Any, limit: Any, back: Any, far_count: Any
+) -> tuple[Any, Any, int]:
+    """Third pass: relax and file. Returns the piles' ends, and how many heads were in this bucket before."""
+    repeats = 0
+    for at in range(count):
+        arc, candidate = space.batch.item[at], space.batch.label[at]
+        head = star.head[arc]
+        old = labels.distance[head]
+        if improve(labels, _traced_tail(labels.trace, star, arc), head, arc, candidate):
+            prefetch(star.first_out, head)
+            repeats += old <= limit
+            back, far_count = _file(space, head, candidate, limit, back, far_count)
+    return back, far_count, repeats
+
+
+@block
+def _file(space: Workspace, node: int, label: Any, limit: Any, back: Any, far_count: Any) -> tuple[Any, Any]:
+    """Write to both piles, and let only one of them grow."""
+    _put(space.near, back, node, label)
+    _put(space.far, far_count, node, label)
+    is_near = np.uint64(label <= limit)
+    return back + is_near, far_count + _ONE - is_near
+
+
+@kernel
+def _by_heap(star: Star, labels: Labels, space: Workspace, target: int, cutoff: Any) -> Any:
+    """Dijkstra's algorithm, until buckets are worth another try. Returns the size of the far pile."""
+    queue = space.heap
+    remaining = _FIRST_CREDIT + _HEAP_PRICE * np.int64(heap.size(queue))
+    while heap.size(queue) > 0 and heap.least_key(queue) <= _horizon(labels, target, cutoff):
+        if remaining < 0 and heap.size(queue) >= _FEWEST_WORTH_A_BATCH:
+            break
+        remaining -= _HEAP_PRICE
+        node = heap.pop(queue)
+        labels.mark[node] = False
+        for arc in scan(star, labels, node):
+            if relax(star, labels, node, arc):
+                head = star.head[arc]
+                if labels.mark[head]:
+                    heap.decrease(queue, head, labels.distance[head])
+                else:
+                    labels.mark[head] = True
+                    heap.push(queue, head, labels.distance[head])
+
+    count = np.uint64(heap.size(queue))
+    for slot in range(count):
+        labels.mark[queue.item[slot]] = False
+        _put(space.far, slot, queue.item[slot], queue.key[slot])
+    heap.clear(queue)
+    return count
+
+
+@kernel
+def _move_to_heap(labels: Labels, pile: Pile, start: Any, end: Any, queue: heap.Heap) -> None:
+    for at in range(start, end):
+        if labels.distance[pile.item[at]] == pile.label[at]:
+            labels.mark[pile.item[at]] = True
+            heap.push(queue, pile.item[at], pile.label[at])
+
+
+@block
+def _put(pile: Pile, at: Any, item: Any, label: Any) -> None:
+    pile.item[at] = item
+    pile.label[at] = label
+
+
+@block
+def _least_label(pile: Pile, count: Any) -> Any:
+    least = pile.label[0]
+    for at in range(count):
+        least = min(least, pile.label[at])
+    return least
+
+
+@block
+def _horizon(labels: Labels, target: int, cutoff: Any) -> Any:
+    """The largest label that is still of interest."""
+    return cutoff if target == NO_NODE else min(cutoff, labels.distance[target])
+
+
+@block
+def _traced_tail(trace: Trace | None, star: Star, arc: int) -> int:
+    """Only the trace asks for an arc's tail, so a batch does not carry it."""
+    if trace is None:
+        return 0
+    return np.searchsorted(star.first_out, arc, side="right") - 1
+
+
+class Engine(engine.Engine):
+    def __init__(self, setup: engine.Setup) -> None:
+        super().__init__(setup)
+        network = self.network
+        batch_size = int(_BATCH + _USUAL_DEGREE) + int(np.diff(network.first_out).max(initial=0))
+
+        def pile(size: int) -> Pile:
+            return Pile(np.empty(size, np.uint32), np.empty(size, network.dtype))
+
+        # Adding a width to a label must not overflow.
+        widest = 2.0**61 if network.facts.integer else 1e300
+        self.space = Workspace(
+            near=pile(network.node_count + 2 * batch_size),
+            far=pile(network.node_count + 2 * batch_size),
+            batch=pile(batch_size),
+            heap=heap.new(network.node_count, network.dtype),
+            first_width=min(self.parameters["width"], widest),
+            widest=widest,
+            wage=round(20 + 2.5 * _ARC_PRICE * network.facts.mean_degree),
+        )
+
+    def search(self, sources: Array, target: int, cutoff: Any) -> None:
+        search(self.network.narrow_star, self.labels, self.space, sources, target, cutoff)
