@@ -1,0 +1,112 @@
+"""Blocks computed on a Dask cluster.
+
+The prepared router travels as a worker plugin, which the scheduler hands to each worker once, also to one
+that joins or restarts later. (Scattered data would be lost with the last worker that held it.) A task is
+then only a block's sources, and Dask repeats it elsewhere if its worker dies.
+"""
+
+from __future__ import annotations
+
+import collections
+import contextlib
+import itertools
+import logging
+import pickle
+import threading
+import uuid
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError
+from typing import TYPE_CHECKING, Any
+
+from tmh_core._errors import Error, InvalidArgumentError, UnsupportedError
+from tmh_core._machine import format_bytes
+from tmh_core.graph._arrays import Array, frozen
+from tmh_core.graph._path import Stats
+from tmh_core.router._batches import Columns
+from tmh_core.router._router import Router
+from tmh_core.router._tables import Matrix
+
+try:
+    import distributed
+except ImportError:
+    raise UnsupportedError("a table on a cluster needs Dask: install tmh-core with its dask extra") from None
+
+if TYPE_CHECKING:
+    from tmh_core.tables._job import Job
+
+_log = logging.getLogger("tmh.tables")
+_TASKS_A_THREAD = 2  # one runs and one waits, so finished blocks never pile up
+_CONNECT_SECONDS = 10
+
+
+@contextlib.contextmanager
+def connected(address: str) -> Iterator[Any]:
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InvalidArgumentError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield client
+
+
+def check_client(client: Any) -> None:
+    if not isinstance(client, distributed.Client) or client.asynchronous:
+        raise InvalidArgumentError(f"client must be a blocking distributed.Client, not {client!r}")
+
+
+def thread_total(client: Any) -> int:
+    return max(1, sum(client.nthreads().values()))
+
+
+def blocks_on_cluster(job: Job, parts: list[slice]) -> Generator[Matrix]:
+    client, ids = job.client, job.router.graph._ids
+    name = f"tmh-table-{uuid.uuid4().hex}"
+    table = _Table(pickle.dumps((job.router._fixed_to(job.service), job.targets), pickle.HIGHEST_PROTOCOL))
+    _log.info("sending %s to each worker", format_bytes(len(table.parcel)))
+    targets, waiting = frozen(ids.at(job.targets)), iter(parts)
+    running: collections.deque[Any] = collections.deque()
+    try:
+        if not client.nthreads():
+            _log.warning("the cluster has no worker yet; waiting for one")
+        client.register_plugin(table, name=name)
+        for part in parts:
+            room = max(0, _TASKS_A_THREAD * thread_total(client) - len(running))  # the cluster may grow
+            for rows in itertools.islice(waiting, room):
+                running.append(client.submit(_rows, name, job.sources[rows], key=f"{name}-{rows.start}"))
+            distances, stats = running[0].result()
+            running.popleft().release()
+            sources = frozen(ids.at(job.sources[part]))
+            yield Matrix(sources, targets, frozen(distances), job.service.name, stats)
+    except distributed.KilledWorker:
+        raise Error("a block ended one Dask worker after another; they may be short of memory") from None
+    except (CancelledError, OSError) as error:
+        raise Error(f"the Dask cluster was lost in mid-job: {error}") from None
+    finally:
+        with contextlib.suppress(Exception):  # the cluster may be gone, and the first error matters more
+            if client.status == "running":
+                client.cancel(list(running))
+                client.unregister_worker_plugin(name)
+
+
+class _Table(distributed.WorkerPlugin):
+    """Unpacked by the first task, where it neither blocks the worker's heartbeat nor fails unseen."""
+
+    def __init__(self, parcel: bytes) -> None:
+        self.parcel = parcel
+
+    def setup(self, worker: Any) -> None:
+        self._lock = threading.Lock()
+        self._columns: Columns | None = None
+
+    def columns(self) -> Columns:
+        with self._lock:
+            if self._columns is None:
+                router: Router
+                router, targets = pickle.loads(self.parcel)
+                self._columns, self.parcel = Columns(router._service, targets), b""
+            return self._columns
+
+
+def _rows(name: str, sources: Array) -> tuple[Array, Stats]:
+    block = distributed.get_worker().plugins[name].columns().rows(sources, threads=1)
+    return block.distances, block.stats

@@ -1,0 +1,102 @@
+"""A table that is asked for, and the blocks in which it is computed."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from tmh_core.graph._arrays import Array
+from tmh_core.router._batches import Columns, check_table_size
+from tmh_core.router._certificate import verify
+from tmh_core.router._choice import Workload
+from tmh_core.router._router import Router, block_height
+from tmh_core.router._service import Service
+from tmh_core.router._tables import Matrix
+from tmh_core.router._threads import thread_count
+
+_SECONDS_A_BLOCK = 5.0  # what a stopped job loses, and how often the bar moves
+_LEAST_ROWS_A_THREAD = 8  # threads wait for each other at the end of a block
+_BLOCKS_A_CLUSTER_THREAD = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    router: Router
+    sources: Array
+    """Positions in the graph, as are the targets."""
+    targets: Array
+    threads: int
+    rows: int | None
+    """The height of a block, where the user chose it."""
+    client: Any
+    """A Dask client, or None for this process."""
+    verified: bool
+
+    @classmethod
+    def of(
+        cls,
+        router: Router,
+        sources: Iterable[Any],
+        targets: Iterable[Any] | None,
+        threads: int | None = None,
+        rows: int | None = None,
+        client: Any = None,
+        verified: bool = False,
+    ) -> Job:
+        starts, ends = router._table_ends(sources, targets)
+        check_table_size(min(block_height(len(ends), rows), len(starts)), len(ends))
+        if client is not None:
+            from tmh_core.tables._cluster import check_client
+
+            check_client(client)
+        return cls(router, starts, ends, thread_count(threads), rows, client, verified)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.sources), len(self.targets)
+
+    @cached_property
+    def service(self) -> Service:
+        """`auto` chooses once, for the whole table, however much of it is left to do."""
+        return self.router._for_batch(Workload("matrix", *self.shape))
+
+    @cached_property
+    def height(self) -> int:
+        """The rows of a block: within 64 MiB, and some seconds of work."""
+        most = int(block_height(len(self.targets), self.rows))
+        if self.rows is not None:
+            return most
+        seconds = Workload("matrix", *self.shape).seconds(self.service.offer.cost)
+        rows_a_thread = max(len(self.sources) * _SECONDS_A_BLOCK / max(seconds, 1e-9), _LEAST_ROWS_A_THREAD)
+        if self.client is None:
+            return int(min(most, rows_a_thread * self.threads))
+        from tmh_core.tables._cluster import thread_total
+
+        share = len(self.sources) / (_BLOCKS_A_CLUSTER_THREAD * thread_total(self.client))
+        return max(1, int(min(most, rows_a_thread, share)))
+
+    def blocks(self, parts: list[slice] | None = None) -> Generator[Matrix]:
+        """The blocks of those rows, in that order; by default all."""
+        parts = row_blocks(len(self.sources), self.height) if parts is None else parts
+        if not parts:
+            return
+        if self.client is None:
+            columns = Columns(self.service, self.targets)
+            blocks = (columns.rows(self.sources[part], self.threads) for part in parts)
+        else:
+            from tmh_core.tables._cluster import blocks_on_cluster
+
+            blocks = blocks_on_cluster(self, parts)
+        try:
+            for block in blocks:
+                if self.verified:
+                    verify(self.router.graph, block)
+                yield block
+        finally:
+            blocks.close()
+
+
+def row_blocks(row_count: int, height: int) -> list[slice]:
+    return [slice(first, min(first + height, row_count)) for first in range(0, row_count, height)]
