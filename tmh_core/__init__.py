@@ -46,6 +46,9 @@ if TYPE_CHECKING:
     from tmh_core.router._tables import Pairs as Pairs
     from tmh_core.router._tree import Tree as Tree
     from tmh_core.router._tree import Within as Within
+    from tmh_core.tables._folder import read_blocks as read_blocks
+    from tmh_core.tables._writing import dask_blocks as dask_blocks
+    from tmh_core.tables._writing import write_matrix as write_matrix
 
 __version__ = "0.1.0"
 
@@ -62,11 +65,14 @@ _MODULE_OF = {
     "Tree": "router._tree",
     "UNREACHABLE": "graph._arrays",
     "Within": "router._tree",
+    "dask_blocks": "tables._writing",
     "matrix": "router._one_off",
+    "read_blocks": "tables._folder",
     "route": "router._one_off",
     "solvers": "plugin._registry",
     "tree": "router._one_off",
     "verify": "router._certificate",
+    "write_matrix": "tables._writing",
 }
 
 __all__ = [

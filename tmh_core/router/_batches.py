@@ -62,7 +62,7 @@ def check_table_size(rows: int, columns: int) -> None:
         raise LimitError(
             f"a table of {rows:,} by {columns:,} takes {format_bytes(size)}, and the memory is "
             f"{format_bytes(memory_size())}; take it in blocks with Router.matrix_blocks(), "
-            "or write it to a folder with `tmh matrix -o FOLDER/`"
+            "or write it to a folder with tmh.write_matrix() or `tmh matrix -o FOLDER/`"
         )
 
 

@@ -244,6 +244,12 @@ class Router:
         """The choice counts a preparation even if it is done, so no answer depends on earlier calls."""
         return (self._automatic and self._cheapest(workload)) or self._serving(workload.query)
 
+    def _fixed_to(self, service: Service) -> Router:
+        """This router with no choice left, so that a pickle of it holds that service's prepared arrays."""
+        router = Router.__new__(Router)
+        router.__dict__.update(self.__dict__, _automatic=False, _service=service)
+        return router
+
     def _cheapest(self, workload: Workload) -> Service | None:
         for offer in _choice.ranked(self._offers, workload):
             if id(offer) not in self._services:
