@@ -29,6 +29,9 @@ from tmh_core._logging import TRACE
 from tmh_core._progress import show_progress
 
 if TYPE_CHECKING:
+    from tmh_core.files._formats import formats as formats
+    from tmh_core.files._graphs import read as read
+    from tmh_core.files._graphs import write as write
     from tmh_core.graph._arrays import UNREACHABLE as UNREACHABLE
     from tmh_core.graph._graph import Graph as Graph
     from tmh_core.graph._path import Path as Path
@@ -66,12 +69,15 @@ _MODULE_OF = {
     "UNREACHABLE": "graph._arrays",
     "Within": "router._tree",
     "dask_blocks": "tables._writing",
+    "formats": "files._formats",
     "matrix": "router._one_off",
     "read_blocks": "tables._folder",
+    "read": "files._graphs",
     "route": "router._one_off",
     "solvers": "plugin._registry",
     "tree": "router._one_off",
     "verify": "router._certificate",
+    "write": "files._graphs",
     "write_matrix": "tables._writing",
 }
 
