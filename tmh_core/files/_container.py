@@ -26,7 +26,7 @@ _CHECKSUM = slice(12, 16)
 _ALIGNMENT = 64
 _LARGEST_HEADER = 1 << 24
 _STEP = 1 << 24  # between steps, Ctrl-C gets through
-_TYPES = {np.dtype(code).newbyteorder("<").str for code in ["?", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "f4", "f8"]}
+_TYPES = {np.dtype(code).newbyteorder("<").str for code in "?bhiqBHIQefd"}
 
 
 def write_container(path: Path, header: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:

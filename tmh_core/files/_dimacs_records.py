@@ -232,7 +232,7 @@ class Records:
 
 
 def _words(line: bytes) -> list[str]:
-    """None for a comment or a blank line. Old editors end a file with Ctrl-Z, and joined files repeat marks."""
+    """A comment has none. Old editors end a file with Ctrl-Z, and joined files repeat byte-order marks."""
     words = line.decode(errors="replace").replace("\x1a", " ").replace("\ufeff", " ").split()
     return words if words and words[0][0] not in "cC#" else []
 

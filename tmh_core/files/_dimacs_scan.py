@@ -31,11 +31,17 @@ def _after_blanks(text: Array, at: np.uint64) -> np.uint64:
 
 
 @block
+def _digit(byte: int) -> np.uint64:
+    """Ten or more if the byte is none."""
+    return np.uint64(byte) - np.uint64(_ZERO)
+
+
+@block
 def _digits(text: Array, at: np.uint64, number: np.uint64) -> tuple[np.uint64, int, np.uint64]:
     """Append the digits at `at` to `number`. Returns that, how many they are, and where they end."""
     start = at
-    while (digit := np.uint64(text[at]) - np.uint64(_ZERO)) < _TEN:
-        number = number * _TEN + digit
+    while _digit(text[at]) < _TEN:
+        number = number * _TEN + _digit(text[at])
         at += _ONE
     return number, int(np.int64(at - start)), at
 

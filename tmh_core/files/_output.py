@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bz2
 import contextlib
+import functools
 import gzip
 import lzma
 import os
@@ -19,8 +20,8 @@ from tmh_core.files._input import CHUNK, FilePath, as_path
 COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     # Without a name and a time, the same content gives the same file.
     ".gz": lambda stream: gzip.GzipFile("", "wb", 4, stream, mtime=0),
-    ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
-    ".xz": lambda stream: lzma.LZMAFile(stream, "wb", preset=2),
+    ".bz2": functools.partial(bz2.BZ2File, mode="wb"),
+    ".xz": functools.partial(lzma.LZMAFile, mode="wb", preset=2),
 }
 
 
