@@ -1,5 +1,7 @@
 """What a plugin needs to describe its solvers and file formats. Imports neither numpy nor numba."""
 
+from tmh_core._columns import Columns
+from tmh_core._machine import memory_size
 from tmh_core._progress import progress
 from tmh_core.plugin._facts import Facts
 from tmh_core.plugin._format import Format
@@ -12,6 +14,7 @@ __all__ = [
     "CONTRACT_VERSION",
     "ROUTE_QUERIES",
     "Accepts",
+    "Columns",
     "Cost",
     "Facts",
     "Format",
@@ -19,5 +22,6 @@ __all__ = [
     "Parameters",
     "Solver",
     "hookimpl",
+    "memory_size",
     "progress",
 ]
