@@ -68,6 +68,22 @@ class Registry:
         hint = did_you_mean(name, known) or "; `tmh solvers` lists the installed ones"
         raise UnknownSolverError(f"there is no solver {name!r}{hint}")
 
+    def plugin(self, name: str) -> Plugin | None:
+        return next((one for one in self.plugins if normalized(one.name) == normalized(name)), None)
+
+    def solvers_of(self, name: str) -> list[Solver]:
+        """The solvers of the plugin of that name, or else the solver of that name. Never none."""
+        plugin = self.plugin(name)
+        if plugin is None:
+            if name.lower().rpartition(":")[2] in self._solvers:
+                return [self.solver(name)]
+            known = [one.name for one in self.plugins] + [one.name for one in self.solvers]
+            hint = did_you_mean(name, known) or "; `tmh plugins` lists the installed ones"
+            raise UnknownSolverError(f"there is no plugin or solver {name!r}{hint}")
+        if not plugin.solvers:
+            raise UnknownSolverError("; ".join((f"{plugin.name} has no solver to check", *plugin.problems)))
+        return plugin.solvers
+
     @staticmethod
     def _claim(offers: list[tuple[Plugin, _Described]]) -> dict[str, list[_Described]]:
         """Index descriptions by name. A contested name goes to nobody, so that load order never decides."""

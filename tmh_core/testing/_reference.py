@@ -1,0 +1,37 @@
+"""The right distances. Dull on purpose: Bellman and Ford's passes in plain Python, on the user's ids."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+Arc = tuple[Any, Any, Any]
+
+
+def shortest_distances(
+    arcs: Sequence[Arc], sources: Sequence[Any], zones: Sequence[Any] = ()
+) -> dict[Any, Any] | None:
+    """Those of the reached nodes, or None if the sources reach a negative cycle."""
+    # With negative weights, add decimals exactly as they are written: 0.1 + 0.7 - 0.8 is 0.
+    in_decimals = any(isinstance(weight, float) and weight < 0 for _, _, weight in arcs)
+    no_exit, no_entry = set(zones) - set(sources), set(zones) & set(sources)
+    leaving = defaultdict(list)
+    for tail, head, weight in arcs:
+        if weight < math.inf and tail not in no_exit and head not in no_entry:
+            leaving[tail].append((head, Fraction(repr(weight)) if in_decimals else weight))
+
+    distance: dict[Any, Any] = dict.fromkeys(sources, 0)
+    lowered = dict.fromkeys(sources)
+    for _ in range(len(leaving) + 1):  # a path leaves no node twice
+        tails, lowered = lowered, {}
+        for tail in tails:
+            for head, weight in leaving.get(tail, ()):
+                if distance[tail] + weight < distance.get(head, math.inf):
+                    distance[head] = distance[tail] + weight
+                    lowered[head] = None
+        if not lowered:
+            return distance
+    return None
