@@ -105,7 +105,7 @@ class Columns:
     def weight(
         self, wanted: str | int | None, taken: Collection[int], holds_numbers: Callable[[int], bool]
     ) -> int | None:
-        """The column of the weights, or None to count hops. Unasked, it must be the only one that could be."""
+        """The column of the weights, or None to count hops. Unasked, only one may be possible."""
         if wanted is not None:
             counts_hops = wanted == self.HOPS and self.find(self.HOPS) is None
             return None if counts_hops else self.pick(wanted, "weight")

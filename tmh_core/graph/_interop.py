@@ -1,5 +1,95 @@
 """Graphs from and to other libraries, which are imported only when called."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Literal, cast
+
+from tmh_core._errors import UnsupportedError
+
+if TYPE_CHECKING:
+    from tmh_core.graph._graph import Graph
+
 
 class Interop:
     """The `from_` and `to_` methods of `Graph`."""
+
+    @staticmethod
+    def from_scipy(matrix: Any, nodes: Iterable[Any] | None = None, undirected: bool = False) -> Graph:
+        """A graph with an arc for each stored entry of a square sparse matrix.
+
+        A stored zero is an arc, and repeated entries are parallel arcs. `nodes` names the rows; by default
+        they are numbered from 0.
+        """
+        from tmh_core.graph._scipy import from_scipy
+
+        return from_scipy(matrix, nodes, undirected)
+
+    def to_scipy(self, *, drop_zones: bool = False) -> Any:
+        """A `csr_array` whose rows and columns are in the order of `nodes`.
+
+        Of parallel arcs it holds the lightest. Zero weights are stored, and closed roads left out.
+        """
+        from tmh_core.graph._scipy import to_scipy
+
+        return to_scipy(self._without_zones("a SciPy matrix", drop_zones))
+
+    @staticmethod
+    def from_networkx(graph: Any, weight: str | Callable[..., Any] | None = "auto") -> Graph:
+        """A NetworkX graph of any of the four kinds. An undirected edge becomes two arcs.
+
+        `weight` is an attribute that every edge has, a function of (tail, head, attributes), or None to
+        count hops. "auto" takes the attribute "weight", or else the only one that could be a weight.
+        The node attributes `x` and `y`, `lon` and `lat`, or `pos` become coordinates.
+        """
+        from tmh_core.graph._networkx import from_networkx
+
+        return from_networkx(graph, weight)
+
+    def to_networkx(self, weight: str = "weight", *, drop_zones: bool = False) -> Any:
+        """A `MultiDiGraph` whose keys are the arcs' positions, with coordinates as `x` and `y`.
+
+        Closed roads are left out, since NetworkX would find paths over them.
+        """
+        from tmh_core.graph._networkx import to_networkx
+
+        return to_networkx(self._without_zones("a NetworkX graph", drop_zones), weight)
+
+    @staticmethod
+    def from_frame(
+        frame: Any,
+        source: str | int | None = None,
+        target: str | int | None = None,
+        weight: str | int | None = None,
+        *,
+        nodes: Iterable[Any] | None = None,
+        undirected: bool = False,
+    ) -> Graph:
+        """A graph with an arc for each row of a pandas or polars frame, an Arrow table or a dict of columns.
+
+        Columns are given by name or by number from 1, or found by their usual names. `weight="hops"` counts
+        arcs. The further columns that `to_frame` writes are understood.
+        """
+        from tmh_core.graph._frame import from_frame
+
+        graph = from_frame(frame, source, target, weight, nodes)
+        return graph.undirected() if undirected else graph
+
+    def to_frame(self, library: Literal["pandas", "polars", "arrow"] = "pandas") -> Any:
+        """One row an arc: `source`, `target`, `weight`. More columns appear only where the graph needs them.
+
+        They are `id`; `source_x`, `source_y` (or `source_lon`, `source_lat`) and `source_is_zone`, with the
+        same for the target; and `isolated`, true in a last row for each node without arcs.
+        """
+        from tmh_core.graph._frame import to_frame
+
+        return to_frame(cast("Graph", self), library)
+
+    def _without_zones(self, what: str, drop_zones: bool) -> Graph:
+        graph = cast("Graph", self)
+        if len(graph.zones) and not drop_zones:
+            raise UnsupportedError(
+                f"{what} cannot keep paths out of this graph's {len(graph.zones):,} zones, so distances "
+                "would change; pass drop_zones=True to accept that"
+            )
+        return graph

@@ -1,3 +1,101 @@
 """CSV, Parquet, GMNS, TNTP and Matrix Market networks, for Take Me Home."""
 
+from tmh_core.plugin import Format, Parameter, hookimpl
+from tmh_formats import sniff
+
 TMH_CONTRACT = 1
+
+_GEOGRAPHIC = Parameter(
+    "geographic", bool, "Whether x and y are longitude and latitude", rule="by their names and values"
+)
+_DECIMAL = Parameter("decimal", str, "The decimal mark", rule="by the values", choices=("point", "comma"))
+_ENCODING = Parameter("encoding", str, "The code page, such as cp1250", rule="by the content")
+_COLUMNS = (
+    Parameter("source", object, "The column of the arcs' tails, by name or number", rule="by its name"),
+    Parameter("target", object, "The column of the arcs' heads, by name or number", rule="by its name"),
+    _GEOGRAPHIC,
+)
+_TEXT_TABLE = (
+    *_COLUMNS,
+    Parameter("delimiter", str, "One character, or tab, or blank", rule="by the content"),
+    Parameter("header", bool, "Whether a row names the columns", rule="by the content"),
+    _DECIMAL,
+    _ENCODING,
+)
+
+
+@hookimpl
+def tmh_formats() -> list[Format]:
+    return [
+        Format(
+            name="csv",
+            summary="A table of arcs, with commas or semicolons",
+            endings=(".csv",),
+            sniff=sniff.csv,
+            read="tmh_formats.edge_tables:read_plain",
+            write="tmh_formats.csv_writer:write_csv",
+            options=_TEXT_TABLE,
+            keeps_zones=True,
+        ),
+        Format(
+            name="tsv",
+            summary="A table of arcs, with tabs",
+            endings=(".tsv", ".tab"),
+            sniff=sniff.tsv,
+            read="tmh_formats.edge_tables:read_plain",
+            write="tmh_formats.csv_writer:write_tsv",
+            options=_TEXT_TABLE,
+            keeps_zones=True,
+        ),
+        Format(
+            name="edgelist",
+            summary="A table of arcs, with blanks",
+            endings=(".txt", ".edges", ".edgelist", ".el", ".wel"),
+            sniff=sniff.edgelist,
+            read="tmh_formats.edge_tables:read_plain",
+            options=_TEXT_TABLE,
+        ),
+        Format(
+            name="pgrouting",
+            summary="A pgRouting edge table, where a negative cost means no arc",
+            endings=(),
+            sniff=sniff.pgrouting,
+            read="tmh_formats.edge_tables:read_pgrouting",
+            options=_TEXT_TABLE,
+        ),
+        Format(
+            name="gmns",
+            summary="A GMNS link.csv, with the node.csv beside it",
+            endings=("link.csv",),
+            sniff=sniff.gmns,
+            read="tmh_formats.edge_tables:read_gmns",
+            options=_TEXT_TABLE,
+        ),
+        Format(
+            name="parquet",
+            summary="A table of arcs, or of results, in Apache Parquet",
+            endings=(".parquet", ".pq"),
+            sniff=sniff.parquet,
+            read="tmh_formats.edge_tables:read_parquet",
+            write="tmh_formats.parquet:write",
+            write_table="tmh_formats.parquet:write_table",
+            options=(*_COLUMNS, _DECIMAL),
+            keeps_zones=True,
+        ),
+        Format(
+            name="tntp",
+            summary="A TNTP network with its zones, and the node file beside it",
+            endings=(".tntp",),
+            sniff=sniff.tntp,
+            read="tmh_formats.tntp:read",
+            options=(_GEOGRAPHIC, _DECIMAL),
+        ),
+        Format(
+            name="matrix-market",
+            summary="A sparse square matrix in Matrix Market form",
+            endings=(".mtx", ".mm"),
+            sniff=sniff.matrix_market,
+            read="tmh_formats.matrix_market:read",
+            options=(_GEOGRAPHIC, _DECIMAL),
+        ),
+    ]

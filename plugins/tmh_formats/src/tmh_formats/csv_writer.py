@@ -1,0 +1,59 @@
+"""Graphs as text tables that read back to the same answers."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tmh_core import Graph, UnsupportedError
+from tmh_formats.table import FORMULA, File, matches
+from tmh_formats.text import bytes_of
+from tmh_formats.typed_ids import arrow_table
+
+_log = logging.getLogger("tmh")
+
+_BLOCK_ROWS = 1 << 16
+
+
+def write_csv(graph: Graph, file: File) -> None:
+    _write(graph, file, ",")
+
+
+def write_tsv(graph: Graph, file: File) -> None:
+    _write(graph, file, "\t")
+
+
+def _write(graph: Graph, file: File, delimiter: str) -> None:
+    if graph.nodes.dtype == object:
+        _check_text_ids([str(node) for node in graph.nodes])
+    table = arrow_table(graph)
+    with Path(file).open("wb") as stream:
+        stream.write(f"{delimiter.join(table.column_names)}\n".encode())
+        for batch in table.to_batches(_BLOCK_ROWS):
+            rows = pc.binary_join_element_wise(
+                *map(_texts, batch.columns), delimiter, null_handling="replace"
+            )
+            stream.write(bytes_of(pc.binary_join_element_wise(rows, "", "\n")))
+
+
+def _check_text_ids(ids: list[str]) -> None:
+    for text in ids:
+        if not text or text != text.strip() or "\r" in text or "\0" in text:
+            raise UnsupportedError(f"the node id {text!r} would not read back from text; write Parquet")
+    if matches(pa.array(ids), r"^(0|-?[1-9]\d{0,17})(\.0+)?$").all():
+        _log.warning("the node ids are text, but will read back as numbers; Parquet keeps their type")
+
+
+def _texts(cells: Any) -> Any:
+    texts = cells.cast(pa.string())
+    if pa.types.is_floating(cells.type):  # 2.0 must not come back as an integer
+        whole = pc.ascii_is_decimal(pc.ascii_ltrim(texts, "-"))
+        return pc.if_else(whole, pc.binary_join_element_wise(texts, "0", "."), texts)
+    if pa.types.is_large_string(cells.type):
+        texts = pc.replace_substring(pc.replace_substring_regex(texts, f"^({FORMULA})", r"'\1"), '"', '""')
+        return pc.binary_join_element_wise('"', texts, '"', "")
+    return texts

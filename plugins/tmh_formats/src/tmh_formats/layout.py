@@ -1,0 +1,174 @@
+"""How a text table is laid out, as its first lines show: the delimiter, the header and where rows begin."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tmh_core import FormatError, InvalidArgumentError
+from tmh_core.plugin import Columns
+
+BLANK = " "
+"""The delimiter that stands for any run of blanks and tabs."""
+
+SPREADSHEET_ERRORS = "N/A|REF!|VALUE!|NAME\\?|DIV/0!|NUM!|NULL!"
+"""After a #, these are cells and do not start a comment."""
+
+_DELIMITERS = ("\t", ";", "|", ",", BLANK)  # one that is rarer within cells comes first
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "blank": BLANK, "space": BLANK, "comma": ",", "semicolon": ";"}
+_COMMENT = re.compile(rf"\s*(?:#(?!{SPREADSHEET_ERRORS})|%)+(.*)")
+_NUMBER = re.compile(r"[+\-−]?([.,]?\d[\d.,]*+(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
+_ROWS_SEEN = 100
+_MOST_COLUMNS = 10_000
+
+Recognizer = Callable[[list[str]], bool]
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    names: list[str] | None
+    first_line: int
+    """The number of the first line that may hold a row."""
+    first_row: list[str]
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def names_ends(cells: list[str]) -> bool:
+    try:
+        Columns(cells).ends()
+    except InvalidArgumentError:
+        return False
+    return True
+
+
+def lines_of(text: str) -> list[str]:
+    return re.split(r"\r\n?|\n", text)
+
+
+@functools.cache
+def _cell_pattern(delimiter: str) -> re.Pattern[str]:
+    if delimiter == BLANK:
+        return re.compile(r'[ \t]*+(?:"((?:[^"]|"")*+)"(?=\s|$)|([^ \t]+))')
+    mark = re.escape(delimiter)
+    return re.compile(rf'(?:^|{mark}) *+(?:"((?:[^"]|"")*+)" *+(?={mark}|$)|([^{mark}]*+))')
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line, without their quotes and the blanks around them."""
+    line = line.strip() if delimiter == BLANK else " " + line
+    cells = _cell_pattern(delimiter).findall(line)
+    return [(quoted.replace('""', '"') or plain).strip() for quoted, plain in cells]
+
+
+def without_empty_end(cells: list[str]) -> list[str]:
+    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
+
+
+def find_layout(
+    start: str, is_header: Recognizer, delimiter: str | None = None, header: bool | None = None
+) -> Layout:
+    """`is_header` knows the names that the caller looks for. The other two override what is found."""
+    if "\0" in start:
+        raise FormatError("this is not a text table: it holds NUL bytes")
+    lines: list[tuple[int, str]] = []
+    comments: list[tuple[int, str]] = []
+    for number, line in enumerate(lines_of(start), 1):
+        if number == 1 and (announced := re.fullmatch(r'(?i)"?sep=([,;|\t ])"?', line)):
+            delimiter = delimiter or announced[1]
+        elif comment := _COMMENT.match(line):
+            comments.append((number, comment[1]))
+        elif line.strip(' \t,;|"\x1a') and len(lines) < _ROWS_SEEN:
+            lines.append((number, line))
+    if not lines:
+        raise FormatError("there are no rows")
+    delimiter = _find_delimiter(lines, is_header) if delimiter is None else _checked_delimiter(delimiter)
+    rows = [_Row(number, split(line, delimiter)) for number, line in lines]
+    if max(len(row.cells) for row in rows) > _MOST_COLUMNS:
+        raise FormatError(f"there are more than {_MOST_COLUMNS:,} columns")
+
+    at = None if header is False else _find_header(rows, is_header, header)
+    if at is not None:
+        first_row = rows[at + 1].cells if at + 1 < len(rows) else []
+        return Layout(delimiter, rows[at].cells, rows[at].line + 1, first_row)
+    first = rows[0]
+    above = [text for number, text in comments if number < first.line and header is not False]
+    for text in reversed(above):  # numpy and SNAP put the header in a comment
+        for names in (split(text, delimiter), split(text, BLANK)):
+            if len(names) == len(first.cells) and is_header(names):
+                return Layout(delimiter, names, first.line, first.cells)
+    return Layout(delimiter, None, first.line, without_empty_end(first.cells))
+
+
+def _checked_delimiter(given: str) -> str:
+    delimiter = _DELIMITER_NAMES.get(given.lower(), given)
+    if len(delimiter) != 1 or delimiter not in "\t !$&*,/:;=@^|~":
+        raise InvalidArgumentError(f"delimiter must be tab, blank or one sign such as , ; | but is {given!r}")
+    return delimiter
+
+
+def _find_delimiter(lines: list[tuple[int, str]], is_header: Recognizer) -> str:
+    """The one that splits most lines alike. A header of that width, and then numbers, speak for it too."""
+
+    def merit(delimiter: str) -> tuple[bool, bool, float]:
+        rows = [split(line, delimiter) for _, line in lines]
+        full = [cells for cells in rows if len(without_empty_end(cells)) > 1]
+        if not full:
+            return False, False, -1
+        width, count = Counter(map(len, reversed(full))).most_common(1)[0]
+        headed = any(is_header(cells) for cells in full[:20] if abs(len(cells) - width) <= 1)
+        if delimiter == BLANK:  # any title has blanks, and so have cells
+            headed = headed and count > len(rows) / 2
+        usual = count / len(rows)
+        # "1 2 0,5" splits evenly at its comma too, and "1, 2, 5" at its blanks.
+        return headed, usual > 0.5, sum(map(is_number, full[-1][:2])) + usual / 2
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _find_header(rows: list[_Row], is_header: Recognizer, header: bool | None) -> int | None:
+    """The position of the header among the rows. What stands above it is a title."""
+    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+    numeric = [
+        at
+        for at in range(width)
+        if any(at < len(row.cells) and is_number(row.cells[at]) for row in rows[-3:])
+    ]
+
+    def is_data(cells: list[str]) -> bool:
+        filled = [cells[at] for at in numeric if at < len(cells) and cells[at]]
+        if not numeric:
+            return len(cells) >= width and all(cells) and not is_header(cells)
+        return len(without_empty_end(cells)) > 1 and bool(filled) and all(map(is_number, filled))
+
+    top = next((at for at, row in enumerate(rows) if is_data(row.cells)), len(rows))
+    known = [at for at in range(top) if is_header(rows[at].cells)]
+    # Without numbers below them, the names A and B could be nodes.
+    if known and (numeric or any(len(cell) > 1 for cell in rows[known[-1]].cells)):
+        return known[-1]
+    wordy = [
+        at for at in range(top) if len(rows[at].cells) >= width and not any(map(is_number, rows[at].cells))
+    ]
+    if numeric and wordy:
+        return wordy[-1]
+    first_full = next(at for at, row in enumerate(rows) if len(row.cells) >= width)
+    if header:
+        return first_full
+    if not numeric:
+        raise FormatError(
+            "is this line a header or a row? Give the option header=true or header=false",
+            line=rows[first_full].line,
+        )
+    return None

@@ -1,0 +1,38 @@
+"""A graph as an Arrow table, whose columns each have one type."""
+
+from __future__ import annotations
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from tmh_core import Graph, UnsupportedError
+from tmh_formats.table import Array
+
+_log = logging.getLogger("tmh")
+
+
+def arrow_table(graph: Graph) -> Any:
+    nodes, arc_ids = _typed(graph.nodes, "node"), _typed(graph.arc_ids, "arc")
+    if nodes is graph.nodes and arc_ids is graph.arc_ids:
+        return graph.to_frame("arrow")
+    if len(set(nodes)) < len(nodes):
+        raise UnsupportedError("two node ids would be the same when written as text")
+    return Graph.from_arcs(
+        nodes[graph.tail_positions],
+        nodes[graph.head_positions],
+        graph.weights,
+        nodes,
+        arc_ids=arc_ids,
+        coordinates=graph.coordinates,
+        geographic=graph.geographic,
+        zones=nodes[graph.zone_positions],
+    ).to_frame("arrow")
+
+
+def _typed(ids: Array, what: str) -> Array:
+    if ids.dtype != object or all(isinstance(one, str) for one in ids):
+        return ids
+    _log.warning("the %s ids are neither all text nor all 64-bit integers, and are written as text", what)
+    return np.array([str(one) for one in ids], object)
