@@ -37,6 +37,9 @@ if TYPE_CHECKING:
     from tmh_core.graph._path import Path as Path
     from tmh_core.graph._path import Stats as Stats
     from tmh_core.graph._snap import Snap as Snap
+    from tmh_core.graph._topological import find_cycle as find_cycle
+    from tmh_core.graph._topological import in_topological_order as in_topological_order
+    from tmh_core.graph._topological import topological_order as topological_order
     from tmh_core.plugin._registry import solvers as solvers
     from tmh_core.router._certificate import verify as verify
     from tmh_core.router._events import Event as Event
@@ -69,12 +72,15 @@ _MODULE_OF = {
     "UNREACHABLE": "graph._arrays",
     "Within": "router._tree",
     "dask_blocks": "tables._writing",
+    "find_cycle": "graph._topological",
     "formats": "files._formats",
+    "in_topological_order": "graph._topological",
     "matrix": "router._one_off",
     "read_blocks": "tables._folder",
     "read": "files._graphs",
     "route": "router._one_off",
     "solvers": "plugin._registry",
+    "topological_order": "graph._topological",
     "tree": "router._one_off",
     "verify": "router._certificate",
     "write": "files._graphs",
