@@ -138,10 +138,8 @@ class _Reader:
             if name in declared or name.lower() in by_folded:
                 return name if name in declared else by_folded[name.lower()]
         cure = "OSMnx's add_edge_travel_times adds it" if self._wanted == "time" else "name one with --weight"
-        raise FormatError(
-            f"its edges have no {self._wanted or 'length'}, only {', '.join(sorted(declared)) or 'ends'}; {cure}",
-            self._path,
-        )
+        others = ", ".join(sorted(declared)) or "their ends"
+        raise FormatError(f"its edges have no {self._wanted or 'length'}, only {others}; {cure}", self._path)
 
     def _number(self, text: str, what: str) -> float:
         with contextlib.suppress(ValueError):

@@ -1,0 +1,81 @@
+"""Against a real cluster of processes, on loopback."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import tmh_core as tmh
+from tmh_core.cli._app import build_app
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def client():
+    cluster = distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )  # fmt: skip
+    with cluster, distributed.Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+def tables_held(client):
+    return sum(client.run(lambda dask_worker: [n for n in dask_worker.plugins if "tmh" in n]).values(), [])  # noqa: RUF017
+
+
+@pytest.mark.parametrize("killed", [1, 2])
+def test_the_table_is_whole_though_workers_are_killed_in_mid_job(router, client, killed):
+    client.wait_for_workers(2, timeout=120)
+    nodes, victims = router.graph.nodes, list(client.run(os.getpid).values())[:killed]
+    blocks = tmh.dask_blocks(router, client, nodes, rows=2)
+    found = [next(blocks) for _ in range(5)]
+    for victim in victims:
+        os.kill(victim, signal.SIGKILL)
+    found += blocks
+    assert np.array_equal(np.vstack([block.distances for block in found]), router.matrix(nodes).distances)
+    assert np.array_equal(np.hstack([block.sources for block in found]), nodes)
+
+
+def test_the_router_reaches_each_worker_once_and_leaves_with_the_job(router, client):
+    def count_unpacking():
+        from tmh_core.router import _router
+
+        restore, _router.unpacked = _router._restore, []
+        _router._restore = lambda *parts: _router.unpacked.append(1) or restore(*parts)
+
+    def unpackings():
+        from tmh_core.router import _router
+
+        return len(_router.unpacked)
+
+    client.wait_for_workers(2, timeout=120)
+    client.run(count_unpacking)
+    blocks = tmh.dask_blocks(router, client, router.graph.nodes, rows=1)
+    next(blocks)
+    assert len(tables_held(client)) == 2
+    assert len(list(blocks)) == 59
+    assert max(client.run(unpackings).values()) == 1
+    assert tables_held(client) == []
+
+
+def test_the_command_resumes_on_a_cluster_what_was_begun_locally(router, client, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    nodes = router.graph.nodes
+    tmh.write(router.graph, "g.tmh")
+    np.savetxt("nodes.txt", nodes, "%d")
+    tmh.write_matrix(router, "out", nodes, rows=10)
+    for block in sorted((tmp_path / "out").glob("block-*"))[1::2]:
+        block.unlink()
+    line = f"matrix g.tmh -s dary-heap --sources nodes.txt -o out --scheduler {client.scheduler.address}"
+    assert "30 rows were there already" in CliRunner().invoke(build_app(), line.split()).stderr
+    table = np.vstack([block.distances for block in tmh.read_blocks("out")])
+    assert np.array_equal(table, router.matrix(nodes).distances)
+
+
+def test_a_client_must_be_a_client(router, tmp_path):
+    with pytest.raises(tmh.InvalidArgumentError, match=r"distributed\.Client"):
+        tmh.write_matrix(router, tmp_path / "t.npy", [0], client="a name")
