@@ -26,7 +26,7 @@ _STREET, _AVENUE, _MAIN_ROAD, _MOTORWAY = range(4)
 _KILOMETRES_AN_HOUR = (30, 50, 80, 120)
 
 _AVENUE_BLOCK, _MAIN_ROAD_BLOCK, _MOTORWAY_BLOCK = 12, 36, 110  # the shortest block that each one cuts
-_LARGEST_UNCUT_AREA = 15.0  # this and the next set the mean degree, to that of the roads of the USA
+_LARGEST_UNCUT_AREA = 14.0  # this and the next set the mean degree, to that of the roads of the USA
 _ONE_WAY_SHARE = 0.12
 
 _METRES_A_STEP = 100.0

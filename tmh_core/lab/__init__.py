@@ -1,0 +1,1 @@
+"""Comparisons and pictures, behind `tmh bench` and `tmh draw`. Private."""

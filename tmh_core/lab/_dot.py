@@ -1,0 +1,55 @@
+"""A graph in Graphviz's DOT language, with a tree or a path marked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from tmh_core.graph._graph import Graph
+from tmh_core.graph._path import Path
+from tmh_core.router._tree import Tree
+
+_MARKED_ARC = ', color="#d55e00", fontcolor="#d55e00", penwidth=2.5'
+_MARKED_NODE = ', style=filled, fillcolor="#fde3cf"'
+
+
+def dot_lines(graph: Graph, marked: Tree | Path | None = None, title: str | None = None) -> Iterator[str]:
+    """Nodes are named by position and labelled with their ids, since 7 and "7" are different nodes."""
+    arcs: list[int] = []
+    distances: dict[int, int | float] = {}
+    roots: list[int] = []
+    if isinstance(marked, Tree):
+        arcs, roots = marked.parent_arcs.tolist(), graph.positions(marked.sources).tolist()
+        distances = {at: marked.distances.item(at) for at in np.flatnonzero(marked.reached).tolist()}
+    elif marked is not None:
+        positions = graph.positions(marked.nodes).tolist()
+        arcs, roots = marked.arcs, positions[:1]
+        distances = dict(zip(positions, [0, *graph.weights[arcs].cumsum().tolist()], strict=True))
+
+    yield "digraph {"
+    if title:
+        yield f"  label={_quoted(title)}; labelloc=t;"
+    yield '  rankdir=LR; node [fontname="Helvetica"]; edge [fontname="Helvetica", color="#888888"];'
+    for at, node in enumerate(graph.nodes.tolist()):
+        label = f"{node}\nd = {_number(distances[at])}" if at in distances else node
+        yield f"  n{at} [label={_quoted(label)}{_MARKED_NODE * (at in distances)}{', peripheries=2' * (at in roots)}];"
+    is_marked = set(arcs).__contains__
+    columns = graph.tail_positions.tolist(), graph.head_positions.tolist(), graph.weights.tolist()
+    for arc, (tail, head, weight) in enumerate(zip(*columns, strict=True)):
+        style = _MARKED_ARC if is_marked(arc) else ", style=dashed" * (weight == math.inf)
+        yield f'  n{tail} -> n{head} [label="{_number(weight)}"{style}];'
+    yield "}"
+
+
+def _number(value: int | float) -> str:
+    return str(value) if isinstance(value, int) else f"{value:.10g}"
+
+
+def _quoted(text: object) -> str:
+    """Graphviz reads backslash escapes and HTML entities in any label."""
+    shown = "".join(sign if sign.isprintable() or sign == "\n" else repr(sign)[1:-1] for sign in str(text))
+    for sign, escaped in (("\\", "\\\\"), ('"', '\\"'), ("&", "&amp;"), ("\n", "\\n")):
+        shown = shown.replace(sign, escaped)
+    return f'"{shown}"'

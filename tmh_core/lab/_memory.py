@@ -1,0 +1,41 @@
+"""The memory that a router holds."""
+
+from __future__ import annotations
+
+import gc
+import sys
+import types
+from typing import Any
+
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+
+from tmh_core.router._router import Router
+
+_CODE = type | types.ModuleType | types.FunctionType | types.BuiltinFunctionType | Dispatcher
+
+
+def held_bytes(router: Router) -> int:
+    """Its prepared arrays, labels and queues, without the graph and the stars that all solvers share."""
+    service, network = router._service, router._network
+    seen = {id(router.graph), id(network._weights)}
+    _size([part for name, part in vars(network).items() if name != "_coordinates"], seen)
+    return _size([service.prepared, service._idle], seen | {id(network)})
+
+
+def _size(waiting: list[Any], seen: set[int]) -> int:
+    """Of all that can be reached from these objects and is not yet `seen`, to which it is added."""
+    total = 0
+    while waiting:
+        item = waiting.pop()
+        if id(item) in seen or isinstance(item, _CODE):
+            continue
+        seen.add(id(item))
+        if not isinstance(item, np.ndarray):
+            total += sys.getsizeof(item)
+            waiting += gc.get_referents(item)
+        elif isinstance(item.base, np.ndarray):
+            waiting.append(item.base)
+        else:
+            total += item.nbytes
+    return total

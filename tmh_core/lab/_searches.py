@@ -1,0 +1,42 @@
+"""Where a solver looks, gathered from its trace."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from tmh_core.graph._arrays import Array
+from tmh_core.graph._path import Path
+from tmh_core.router._events import Event
+from tmh_core.router._router import Router
+
+
+@dataclass(frozen=True)
+class Search:
+    solver: str
+    forward: Array
+    """The positions of the nodes scanned from the source, each once."""
+    backward: Array
+    scans: int
+    """Counts a node as often as it was scanned."""
+    path: Path | None
+
+
+def watch(router: Router, source: Any, target: Any = None, cutoff: float | None = None) -> Search:
+    """Find a route, or without a target a tree."""
+    taken: tuple[dict[Any, None], dict[Any, None]] = {}, {}
+    scans = 0
+
+    def listen(event: Event) -> None:
+        nonlocal scans
+        if event.kind == "take":
+            taken[event.backward][event.node] = None
+            scans += 1
+
+    path = None
+    if target is None:
+        router.tree(source, cutoff, trace=listen)
+    else:
+        path = router.route(source, target, trace=listen)
+    forward, backward = (router.graph.positions(list(nodes)) for nodes in taken)
+    return Search(router.solver, forward, backward, scans, path)
