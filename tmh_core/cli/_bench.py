@@ -14,11 +14,12 @@ import typer
 
 import tmh_core as tmh
 from tmh_core._machine import format_bytes
+from tmh_core.cli._generate import graph_source
 from tmh_core.cli._options import Json, Reading, byte_count, check_folder, key_values
 from tmh_core.cli._terminal import printable, say, show_table
 from tmh_core.lab._charts import METRICS, write_chart
 from tmh_core.lab._figure import check_picture
-from tmh_core.lab._recipes import Recipe, graph_source, value_of
+from tmh_core.lab._recipes import Recipe, value_of
 from tmh_core.lab._rows import TABLE_ENDINGS, Row, Status, as_json, read_rows, write_rows
 
 if TYPE_CHECKING:
@@ -154,7 +155,7 @@ def bench(
         from tmh_core.lab._bench import compare
 
         plan = measuring.plan()
-        for case in measuring.cases([graph_source(text) for text in graphs], reading):
+        for case in measuring.cases([graph_source(text, reading) for text in graphs], reading):
             show(found := compare(case, plan))
             rows += found
     if print_json:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import tmh_core as tmh
+from tmh_core.cli._generate import graph_source
 from tmh_core.cli._options import Cutoff, Reading, Solving, check_folder, key_values, number
 from tmh_core.cli._places import Snapping, resolve
 from tmh_core.cli._terminal import say
 from tmh_core.lab._figure import check_picture
-from tmh_core.lab._recipes import Recipe, graph_source
+from tmh_core.lab._recipes import Recipe
 from tmh_core.plugin._registry import installed
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def draw(
     scanned: Annotated[
         str | None, _mapping("Show the nodes that these solvers scan, side by side.", metavar="A,B,...")
     ] = None,
-    bands: Annotated[int, _mapping("How many distance bands.", min=1, max=24)] = 10,
+    bands: Annotated[int, _mapping("The most distance bands.", min=1, max=24)] = 12,
     zoom: Annotated[bool, _mapping("Show only the surroundings of what is marked.", "--zoom")] = False,
     pixels: Annotated[int, _mapping("The picture's width.", min=300, max=8000)] = 1400,
 ) -> None:
@@ -64,7 +65,7 @@ def draw(
             check_picture(output, _DOT_ENDINGS)
     solvers = [] if scanned is None else [installed().solver(one.strip()) for one in scanned.split(",")]
 
-    origin, router = graph_source(name), None
+    origin, router = graph_source(name, reading), None
     if isinstance(origin, Recipe):
         graph = origin.graph()
     elif source is None or solvers:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -75,6 +76,16 @@ def generate(
         made = recipe.graph()
     tmh.write(made, output)
     say(f"wrote {output}: {made.node_count:,} nodes, {made.arc_count:,} arcs")
+
+
+def graph_source(text: str, reading: Reading) -> Recipe | Path:
+    """What a GRAPH argument of the laboratory stands for. A file of that name comes first."""
+    recipe = Recipe.parse(text)
+    if recipe is None or os.path.lexists(text):
+        return Path(text)
+    if reading != Reading():
+        raise typer.BadParameter(f"{text} is generated, so the options for reading a graph do not apply")
+    return recipe
 
 
 def _given(**options: Any) -> dict[str, Any]:

@@ -23,7 +23,9 @@ from tmh_core.lab._clock import Clock, OutOfTime, running_clock
 from tmh_core.lab._memory import held_bytes
 from tmh_core.lab._rows import Row, Status
 from tmh_core.plugin import Solver
+from tmh_core.router._choice import Limits, Workload, offers, ranked
 from tmh_core.router._router import Router
+from tmh_core.router._service import engine_class
 
 _REAL_TOLERANCE = 1e-9  # solvers add a path's weights in different orders
 _MOST_YARDSTICKS_FOR_ROUTES = 10
@@ -175,6 +177,10 @@ class _Run:
 
         if solver is not None and plan.query not in solver.queries:
             raise UnsupportedError(f"does not answer {plan.query} queries")
+        # The first solver would otherwise be charged with importing its plugin.
+        likely = ranked(offers(network_of(graph).facts, Limits()), Workload())[:1] if solver is None else []
+        for described in [solver] if solver else [offer.solver for offer in likely]:
+            engine_class(described)
         self._router, row.prepare_seconds = self._within(plan.prepare_limit, "preparing", build)
         offer = self._router._service.offer
         row.picked = "" if solver else offer.solver.name

@@ -79,9 +79,8 @@ def _swept(case: Case, source: Recipe | Path, sweep: Sweep) -> Iterator[Case]:
         known += [
             parameter.name for one in case.entrants if one.solver for parameter in one.solver.parameters
         ]
-        raise InvalidArgumentError(
-            f"cannot sweep {name!r} on {case.name} with these solvers; choose from {', '.join(sorted(set(known)))}"
-        )
+        choices = ", ".join(sorted(set(known)))
+        raise InvalidArgumentError(f"cannot sweep {name!r} on {case.name} with these solvers, only {choices}")
 
 
 def _scaled(graph: Callable[[], Graph], factor: float) -> Graph:

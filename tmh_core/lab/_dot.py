@@ -34,7 +34,8 @@ def dot_lines(graph: Graph, marked: Tree | Path | None = None, title: str | None
     yield '  rankdir=LR; node [fontname="Helvetica"]; edge [fontname="Helvetica", color="#888888"];'
     for at, node in enumerate(graph.nodes.tolist()):
         label = f"{node}\nd = {_number(distances[at])}" if at in distances else node
-        yield f"  n{at} [label={_quoted(label)}{_MARKED_NODE * (at in distances)}{', peripheries=2' * (at in roots)}];"
+        style = _MARKED_NODE * (at in distances) + ", peripheries=2" * (at in roots)
+        yield f"  n{at} [label={_quoted(label)}{style}];"
     is_marked = set(arcs).__contains__
     columns = graph.tail_positions.tolist(), graph.head_positions.tolist(), graph.weights.tolist()
     for arc, (tail, head, weight) in enumerate(zip(*columns, strict=True)):

@@ -59,7 +59,7 @@ def _reduce_colours(png: Path) -> None:
 
     with Image.open(png) as image:
         reduced = image.convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    reduced.save(png, "PNG", optimize=True)
+    reduced.save(png, "PNG")
 
 
 def grid_shape(count: int, most_columns: int) -> tuple[int, int]:

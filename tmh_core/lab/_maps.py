@@ -73,27 +73,28 @@ class Map:
             _legend(axes)
 
     def bands(self, tree: Tree, count: int) -> None:
-        """A link takes the colour of its farther end."""
+        """At most `count` bands of a round width. A link takes the colour of its farther end."""
         from matplotlib import cm, colormaps, colors, ticker
 
         distances = np.where(tree.reached, tree.distances, np.inf)
         reached = distances[tree.reached]
-        least, most = reached.min(initial=0), max(reached.max(initial=0), tree.cutoff or 0)
-        edges = np.linspace(
-            least, most if least < most < np.inf else reached.max(initial=least) + 1, count + 1
+        least, most = float(reached.min(initial=0)), float(reached.max(initial=0))
+        edges = ticker.MaxNLocator(count, min_n_ticks=1).tick_values(
+            least, most if most > least else least + 1
         )
+        count = len(edges) - 1
         band = np.maximum(edges.searchsorted(distances[self._links].max(axis=1)) - 1, 0)
-        shades = colors.ListedColormap(colormaps["turbo"](np.linspace(0.06, 0.97, count)))
+        shades = colors.ListedColormap(0.85 * colormaps["turbo"](np.linspace(0.06, 0.95, count))[:, :3])
         sources = self._graph.positions(tree.sources)
         title = self._sheet.title or f"Distance from {', '.join(map(str, tree.sources))}"
-        with self._panels(1, [sources, np.flatnonzero(tree.reached)], title) as (axes,):
+        with self._panels(1, [sources, np.flatnonzero(tree.reached)], title, margin=0.12) as (axes,):
             self._draw_links(axes, _FAINT, band == count)
             for at in range(count):
                 self._draw_links(axes, shades(at), band == at, 1.4)
             self._draw_route(axes, None, sources, 0)
             scale = cm.ScalarMappable(colors.BoundaryNorm(edges, count), shades)
             labels = ticker.FuncFormatter(lambda value, _: _amount(value))
-            axes.figure.colorbar(scale, ax=axes, shrink=0.6, aspect=30, pad=0.01, format=labels)
+            axes.figure.colorbar(scale, ax=axes, shrink=0.6, aspect=30, pad=0.01, ticks=edges, format=labels)
 
     def scanned(self, searches: Sequence[Search], ends: Sequence[Any]) -> None:
         positions = self._graph.positions(ends)
@@ -111,7 +112,10 @@ class Map:
             _legend(*all_axes)
 
     @contextlib.contextmanager
-    def _panels(self, count: int, marked: list[Array], title: str | None) -> Iterator[list[Any]]:
+    def _panels(
+        self, count: int, marked: list[Array], title: str | None, margin: float = 0
+    ) -> Iterator[list[Any]]:
+        """`margin` is the share of the width that is kept free for a scale."""
         shown = self._places[np.concatenate(marked)] if self._sheet.zoom and marked else self._places
         shown = self._places if np.isnan(shown).all() else shown
         low, high = np.nanmin(shown, axis=0), np.nanmax(shown, axis=0)
@@ -121,7 +125,7 @@ class Map:
         self._visible = ((self._places >= low) & (self._places <= high)).all(axis=1)
 
         rows, columns = grid_shape(count, 4)
-        tallness = half[1] / half[0]
+        tallness = (1 - margin) * half[1] / half[0]
         width = _INCHES if count > 1 else _INCHES * min(1, 1.2 / tallness)
         self._panel_area = (72 * width / columns) ** 2 * tallness
         height = rows * (width / columns * tallness + 0.45 * (count > 1)) + 0.35 + 0.35 * bool(title)

@@ -7,7 +7,6 @@ import dataclasses
 import inspect
 import re
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tmh_core._errors import InvalidArgumentError, did_you_mean
@@ -78,11 +77,3 @@ class Recipe:
         from tmh_core import generate
 
         return getattr(generate, self.kind)
-
-
-def graph_source(text: str) -> Recipe | Path:
-    """A file of that name comes first."""
-    with contextlib.suppress(OSError):
-        Path(text).stat()
-        return Path(text)
-    return Recipe.parse(text) or Path(text)

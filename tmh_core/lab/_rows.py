@@ -29,7 +29,7 @@ class Status(enum.StrEnum):
 
 @dataclass(kw_only=True)
 class Row:
-    """One solver on one graph. Times, counters and estimates are of one query; docs/laboratory.md has more."""
+    """One solver on one graph. Times, counters and estimates are of one query."""
 
     graph: str
     sweep: str = ""
@@ -133,6 +133,8 @@ def _checked_row(record: Any) -> Row:
     for name, value in record.items():
         if not _fits(value, _ANNOTATIONS.get(name)):
             raise ValueError(f"a row has {name} = {value!r}")
+    if not all(_fits(fact, "float") for fact in record.get("facts", {}).values()):
+        raise ValueError("a row has a fact that is not a number")
     return Row(**record)
 
 

@@ -1,0 +1,229 @@
+"""Repeat published comparisons of shortest-path solvers.
+
+    python benchmarks/experiments.py [roads] [weights] [density] [width] [families] [--quick]
+
+Each experiment writes its rows to benchmarks/results/, where `tmh bench --from` reads them, and a chart
+to docs/img/. For every graph it prints the ratio of `auto` to the fastest solver without preprocessing.
+All such solvers compete for that place, but those that the chart does not show are stopped at a few
+times the time of `auto`.
+"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import functools
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import tmh_core as tmh
+from tmh_core.engine._network import network_of
+from tmh_core.lab._bench import Case, Entrant, Plan, compare
+from tmh_core.lab._cases import Sweep, cases, entrants
+from tmh_core.lab._charts import write_chart
+from tmh_core.lab._recipes import Recipe
+from tmh_core.lab._rows import Row, Status, write_rows
+from tmh_core.plugin import Facts, Solver
+
+ROOT = Path(__file__).resolve().parent.parent
+ROADS = ("USA-road-d.NY.gr.gz", "USA-road-t.NY.gr.gz", "bremen_time.gr.gz", "rome99.gr")
+FAMILIES = ("random4", "long", "square")
+
+GOAL = 1.25
+"""The most that `auto` should take, as a multiple of the fastest."""
+PATIENCE, LEAST_PATIENCE = 3, 0.02
+"""A solver outside the chart is stopped at this many times `auto`, but not before so many seconds."""
+PREPROCESSING = 20
+"""A solver preprocesses if it estimates its preparation at more than this many of its trees."""
+SECONDS_A_REPEAT, MOST_SOURCES = 0.03, 20
+"""Small graphs get more sources, so that a repeat of `auto` is long enough to measure."""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    title: str
+    graphs: Sequence[Recipe | Path]
+    charted: str
+    """The solvers, beside `auto`. Empty for all."""
+    sweep: Sweep | None = None
+    x_label: str | None = None
+    time_limit: float = 0.6
+
+
+def experiments(data: Path, quick: bool) -> dict[str, list[Experiment]]:
+    roads: list[Recipe | Path] = [data / name for name in ROADS]
+    if quick:
+        roads = [Recipe("road", {"nodes": 4000, "weight": weight}) for weight in ("length", "time")]
+    dense = Recipe("random", {"nodes": 200 if quick else 4000, "connected": True})
+    sizes = [2**power for power in ((8, 10, 12) if quick else (11, 14, 17, 20))]
+    family_solvers = "binary-heap radix-heap dial smart-queue"
+    return {
+        "roads": [Experiment("roads", "Road networks", roads, "", time_limit=0.3)],
+        "weights": [
+            Experiment(
+                "weights",
+                "Heavier weights on the same roads",
+                roads[:1],
+                "dial overflow-buckets approximate-buckets double-buckets radix-heap fibonacci-heap",
+                Sweep("scale", [1, 10, 50, 100]),
+                "weights times",
+                time_limit=1.5,
+            )
+        ],
+        "density": [
+            Experiment(
+                "density",
+                "Random graphs, from sparse to complete",
+                [dense],
+                "array dary-heap fibonacci-heap dial approximate-buckets double-buckets radix-heap",
+                Sweep("density", [1.0, 1.2, 1.4, 1.6, 1.8, 2.0]),
+                "d, for n^d arcs",
+            )
+        ],
+        "width": [
+            Experiment(
+                "width",
+                "The width of approximate buckets (DKA)",
+                [*roads[:1], *roads[2:]],
+                "approximate-buckets",
+                Sweep("width", [4**power for power in range(10)]),
+                time_limit=0.3,
+            )
+        ],
+        "families": [
+            Experiment(
+                "families-n",
+                "The DIMACS families as they grow, with C = n",
+                [Recipe(kind, {}) for kind in FAMILIES],
+                family_solvers,
+                Sweep("nodes", sizes),
+                time_limit=1.0,
+            ),
+            Experiment(
+                "families-c",
+                "The DIMACS families as their weights grow",
+                [Recipe(kind, {"nodes": sizes[-1]}) for kind in FAMILIES],
+                family_solvers,
+                Sweep("max_weight", [4**power for power in (0, 4, 8, 15)]),
+                "C, the largest weight",
+                time_limit=1.0,
+            ),
+        ],
+    }
+
+
+def preprocesses(solver: Solver, facts: Facts) -> bool:
+    cost = solver.cost(facts, solver.settle(facts, {}))
+    return cost.prepare > PREPROCESSING * cost.tree
+
+
+def measured(experiment: Experiment, case: Case, repeats: int) -> list[Row]:
+    """The rows of the case's own solvers, and of all others that might beat `auto`."""
+    graph = case.graph()
+    case, facts = dataclasses.replace(case, graph=lambda: graph), network_of(graph).facts
+    (trial,) = compare(dataclasses.replace(case, entrants=[Entrant(None)]), Plan(count=2, repeats=1))
+    if trial.seconds is None:
+        raise tmh.UnsupportedError(f"auto {trial.status} on {case.name}: {trial.note}")
+    limit = max(PATIENCE * trial.seconds, LEAST_PATIENCE) if experiment.charted else None
+    entered = [one.solver for one in case.entrants if not one.parameters]
+    others = [
+        Entrant(solver, named=False, time_limit=limit)
+        for solver in tmh.solvers()
+        if solver not in entered and not solver.accepts.objection(facts) and not preprocesses(solver, facts)
+    ]
+    count = min(max(round(SECONDS_A_REPEAT / trial.seconds), 1), MOST_SOURCES)
+    plan = Plan(count=count, repeats=repeats, time_limit=experiment.time_limit)
+    return compare(dataclasses.replace(case, entrants=[*case.entrants, *others]), plan)
+
+
+def verdict(rows: list[Row]) -> Iterator[str]:
+    for row in rows:
+        if row.status in (Status.disagrees, Status.failed):
+            yield f"  WRONG: {row.solver} {row.status} on {row.graph}: {row.note}"
+    auto = rows[0]
+    place = auto.graph + f" {auto.sweep}={auto.value}" * (auto.value is not None)
+    named = [row for row in rows[1:] if row.seconds]
+    fastest = min(named, key=lambda row: row.seconds or 0, default=None)
+    if not (auto.seconds and fastest and fastest.seconds):
+        yield f"  {place}: no ratio; auto is {auto.status}"
+        return
+    ratio = auto.seconds / fastest.seconds
+    name = fastest.solver + f" {fastest.sweep}={fastest.value}" * (fastest.value != auto.value)
+    is_its_pick = name == auto.picked  # then the ratio is noise
+    yield (
+        f"  {place:<46} {ratio:5.2f}  auto ({auto.picked}) {1000 * auto.seconds:.3g} ms, "
+        f"{name} {1000 * fastest.seconds:.3g} ms{'  MISSED' * (ratio > GOAL and not is_its_pick)}"
+    )
+
+
+def run(
+    experiment: Experiment, read: Callable[[Path], tmh.Graph], repeats: int, results: Path, charts: Path
+) -> list[Row]:
+    started, rows = time.perf_counter(), []
+    print(f"{experiment.title}: auto against the fastest", flush=True)
+    field = entrants(["auto", *experiment.charted.split()], {})
+    for case in cases(experiment.graphs, read, field, experiment.sweep):
+        found = measured(experiment, case, repeats)
+        print("\n".join(verdict(found)), flush=True)
+        rows += found
+        write_rows(rows, results / f"{experiment.name}.json")
+    chart = charts / f"{experiment.name}.png"
+    write_chart(charted(experiment, rows), chart, title=experiment.title, x_label=experiment.x_label)
+    print(f"  wrote {chart} after {time.perf_counter() - started:.0f} s\n", flush=True)
+    return rows
+
+
+def charted(experiment: Experiment, rows: list[Row]) -> list[Row]:
+    shown = [
+        row for row in rows if not experiment.charted or row.solver in ["auto", *experiment.charted.split()]
+    ]
+    swept = {row.solver for row in shown if row.value is not None}
+    return [row for row in shown if row.value is not None or row.solver not in swept]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("names", nargs="*", metavar="EXPERIMENT", help="by default all")
+    parser.add_argument("--quick", action="store_true", help="tiny graphs; compiles, and leaves docs/ alone")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--results", type=Path, default=ROOT / "benchmarks" / "results")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=ROOT.parent / "shared" / "data" / "dimacs",
+        help=f"has {', '.join(ROADS)}",
+    )
+    options = parser.parse_args()
+    known = experiments(options.data, options.quick)
+    if unknown := set(options.names) - known.keys():
+        parser.error(f"no experiment {', '.join(sorted(unknown))}; choose from {', '.join(known)}")
+    if options.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    chosen = [experiment for name in options.names or known for experiment in known[name]]
+    for graph in (graph for experiment in chosen for graph in experiment.graphs):
+        if isinstance(graph, Path) and not graph.is_file():
+            parser.error(f"{graph} is missing; give its folder with --data")
+
+    results = options.results / "quick" if options.quick else options.results
+    charts = results if options.quick else ROOT / "docs" / "img"
+    for folder in (results, charts):
+        folder.mkdir(parents=True, exist_ok=True)
+    read = functools.cache(functools.partial(tmh.read, find_coordinates=False))
+    try:
+        rows = [
+            row for experiment in chosen for row in run(experiment, read, options.repeats, results, charts)
+        ]
+    except tmh.Error as error:
+        sys.exit(f"error: {error}")
+    if any(row.status in (Status.disagrees, Status.failed) for row in rows):
+        sys.exit("a solver failed or gave a wrong answer")
+
+
+if __name__ == "__main__":
+    main()
