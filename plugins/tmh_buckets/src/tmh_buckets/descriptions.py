@@ -1,0 +1,290 @@
+"""The descriptions of the bucket solvers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from tmh_buckets import estimates, shapes
+from tmh_buckets.estimates import cost, memory
+from tmh_core.plugin import Accepts, Facts, Parameter, Parameters, Solver
+
+_CHERKASSKY = "Cherkassky, Goldberg and Radzik 1996"
+_DENARDO = "Denardo and Fox 1979"
+_AHUJA = "Ahuja, Mehlhorn, Orlin and Tarjan 1990"
+_DIGIT_BITS = 8
+
+
+def _solver(name: str, summary: str, complexity: str, **details: Any) -> Solver:
+    """Unless it says otherwise: label-setting, for integer weights, and in the module of its name."""
+    usual = {
+        "engine": f"tmh_buckets.{name.replace('-', '_')}:Engine",
+        "accepts": Accepts(real=False),
+        "label_setting": True,
+    }
+    return Solver(name=name, summary=summary, complexity=complexity, **usual | details)
+
+
+def _size(
+    name: str, summary: str, rule: str, default: Callable[[Facts, Parameters], int], minimum: int = 1
+) -> Parameter:
+    return Parameter(
+        name,
+        int,
+        summary,
+        default=lambda facts, earlier: max(minimum, default(facts, earlier)),
+        rule=rule,
+        minimum=minimum,
+    )
+
+
+def _log_c(facts: Facts) -> int:
+    return shapes.key_bits(shapes.largest_weight(facts))
+
+
+def _root_width(summary: str) -> Parameter:
+    return _size(
+        "width", summary, "⌈√(C + 1)⌉", lambda facts, _: math.isqrt(shapes.largest_weight(facts)) + 1
+    )
+
+
+def _approximate_width(facts: Facts, parameters: Parameters) -> int:
+    balanced = math.sqrt(facts.max_weight / (1 + facts.mean_degree))
+    return round(max(balanced, facts.median_weight / (1 + facts.mean_degree)))
+
+
+def _heap_limit(facts: Facts, parameters: Parameters) -> int:
+    return round(facts.max_weight ** (1 / parameters["levels"]) / parameters["levels"])
+
+
+def _segments(facts: Facts, parameters: Parameters) -> int:
+    bits = _log_c(facts)
+    if parameters["search"] == "fibonacci":
+        return 2 ** math.ceil(math.sqrt(bits))
+    return math.ceil(bits / math.log2(max(bits, 2)))
+
+
+def _unit_ring(facts: Facts, parameters: Parameters) -> int:
+    return shapes.largest_weight(facts) + 1
+
+
+def _wide_ring(facts: Facts, parameters: Parameters) -> int:
+    return shapes.ring_size(facts, parameters["width"])
+
+
+_LEVELS = _size(
+    "levels",
+    "The most levels k; the base is the least power of two that they allow",
+    f"⌈log C / {_DIGIT_BITS}⌉",
+    lambda facts, _: math.ceil(_log_c(facts) / _DIGIT_BITS),
+)
+
+SOLVERS = (
+    _solver(
+        "bfs",
+        "Breadth-first search, for equal weights",
+        "m + n",
+        literature="Moore 1959",
+        accepts=Accepts(
+            condition=lambda facts, _: facts.min_weight == facts.max_weight, condition_text="equal weights"
+        ),
+        cost=cost(8),
+        memory=memory(4),
+    ),
+    _solver(
+        "zero-one-bfs",
+        "A deque, for weights of 0 and 1",
+        "m + n",
+        literature="Folklore; the case C = 1 of Dial 1969",
+        accepts=Accepts(
+            condition=lambda facts, _: facts.min_positive_weight == facts.max_weight in (0, 1),
+            condition_text="weights of 0 and 1",
+        ),
+        cost=cost(14),
+        memory=memory(16),
+    ),
+    _solver(
+        "naive-buckets",
+        "A bucket for every distance",
+        "m + nC",
+        aliases=("DKB",),
+        literature="Dial 1969",
+        cost=cost(22, estimates.farthest),
+        memory=memory(8, lambda facts, _: facts.node_count * facts.max_weight),
+    ),
+    _solver(
+        "overflow-buckets",
+        "A window of buckets and an overflow bag",
+        "m + nC",
+        aliases=("DKM",),
+        literature=_CHERKASSKY,
+        parameters=(_size("window", "The unit buckets", "C", lambda facts, _: shapes.largest_weight(facts)),),
+        cost=cost(22, estimates.overflow_steps),
+        memory=memory(16, lambda _, parameters: parameters["window"]),
+    ),
+    _solver(
+        "dial",
+        "A ring of C + 1 buckets",
+        "m + nC",
+        aliases=("DDL",),
+        literature="Dial 1969",
+        cost=cost(20, estimates.farthest),
+        memory=memory(8, _unit_ring),
+    ),
+    _solver(
+        "dial-heap",
+        "The ring's non-empty buckets in a heap",
+        "(m + n) log C",
+        literature="Ahuja, Magnanti and Orlin 1993",
+        cost=cost(35),
+        memory=memory(20, _unit_ring, bucket_bytes=8),
+    ),
+    _solver(
+        "dial-blocks",
+        "The ring, skipping its empty blocks",
+        "m + n√C",
+        literature=_DENARDO,
+        parameters=(_root_width("The buckets of a block"),),
+        cost=cost(25, estimates.two_level_steps),
+        memory=memory(8, lambda facts, parameters: facts.max_weight + _wide_ring(facts, parameters)),
+    ),
+    _solver(
+        "approximate-buckets",
+        "Wide FIFO buckets, with rescans",
+        "mb + n(b + C/b)",
+        aliases=("DKA",),
+        literature=_CHERKASSKY,
+        label_setting=False,
+        parameters=(
+            _size(
+                "width",
+                "The labels b in a bucket",
+                "√(nC / (m + n)), or the median weight × n / (m + n) if that is more",
+                _approximate_width,
+            ),
+        ),
+        cost=cost(20, estimates.approximate_steps),
+        memory=memory(12, _wide_ring, bucket_bytes=8),
+    ),
+    _solver(
+        "double-buckets",
+        "Wide buckets, the first spread out",
+        "m + n√C",
+        aliases=("DKD",),
+        literature=f"{_DENARDO}; {_CHERKASSKY}",
+        parameters=(_root_width("The labels in a wide bucket"),),
+        cost=cost(25, estimates.two_level_steps),
+        memory=memory(12, lambda facts, parameters: parameters["width"] + _wide_ring(facts, parameters)),
+    ),
+    _solver(
+        "multilevel-buckets",
+        "k levels of B buckets, one a digit",
+        "m + n(k + B)",
+        aliases=("MLB",),
+        literature=_DENARDO,
+        parameters=(_LEVELS,),
+        cost=cost(30, estimates.level_steps(shapes.multilevel_levels)),
+        memory=memory(16, estimates.level_buckets(shapes.multilevel_levels)),
+    ),
+    _solver(
+        "smart-queue",
+        "Levels that final labels leave early",
+        "m + n on average",
+        aliases=("SQ",),
+        literature="Goldberg 2008",
+        parameters=(_LEVELS,),
+        cost=cost(30, estimates.level_steps(shapes.smart_levels)),
+        memory=memory(28, estimates.level_buckets(shapes.smart_levels)),
+    ),
+    _solver(
+        "radix-heap-basic",
+        "log nC buckets of doubling widths",
+        "m + n log nC",
+        aliases=("DKXb",),
+        literature=_AHUJA,
+        engine="tmh_buckets.radix_heap:BasicEngine",
+        cost=cost(36),
+        memory=memory(17),
+    ),
+    _solver(
+        "radix-heap",
+        "log C buckets of doubling widths",
+        "m + n log C",
+        aliases=("DKX",),
+        literature=_AHUJA,
+        cost=cost(35),
+        memory=memory(17),
+    ),
+    _solver(
+        "radix-heap-xor",
+        "Buckets by the top differing bit",
+        "m log C",
+        literature=f"After {_AHUJA}",
+        cost=cost(35),
+        memory=lambda facts, _: 16 * (facts.node_count + facts.arc_count),
+    ),
+    _solver(
+        "two-level-radix-heap",
+        "Radix buckets cut into K segments",
+        "m + n log C / log log C",
+        literature=_AHUJA,
+        parameters=(
+            Parameter(
+                "search",
+                str,
+                "How the first non-empty segment is found; fibonacci makes the bound m + n√log C",
+                default="scan",
+                choices=("scan", "fibonacci"),
+            ),
+            _size(
+                "segments",
+                "The segments K of a bucket",
+                "⌈log C / log log C⌉, or 2^⌈√log C⌉ with fibonacci",
+                _segments,
+                minimum=2,
+            ),
+        ),
+        cost=cost(50, estimates.segment_steps),
+        memory=estimates.segment_memory,
+    ),
+    _solver(
+        "hot-queue",
+        "Levels with a small heap on top",
+        "m + n√log C",
+        aliases=("HOT",),
+        literature="Cherkassky, Goldberg and Silverstein 1999",
+        parameters=(
+            _size("levels", "The most levels d", "√log C", lambda facts, _: round(math.sqrt(_log_c(facts)))),
+            _size("heap_limit", "The nodes H that the heap takes for a bucket", "C^(1/d) / d", _heap_limit),
+        ),
+        cost=cost(50, estimates.level_steps(shapes.hot_levels)),
+        memory=memory(48, estimates.level_buckets(shapes.hot_levels)),
+    ),
+    _solver(
+        "veb-tree",
+        "Van Emde Boas trees of the buckets",
+        "C + m log log C",
+        literature="Van Emde Boas, Kaas and Zijlstra 1977",
+        cost=cost(35),
+        memory=memory(8, lambda facts, _: 2 << _log_c(facts), bucket_bytes=4.3),
+    ),
+    _solver(
+        "dinitz",
+        "Buckets as wide as the least weight δ",
+        "m + nC/δ",
+        literature="Dinitz 1978",
+        accepts=Accepts(zero=False),
+        cost=cost(22, lambda facts, given: estimates.farthest(facts, given) / shapes.dinitz_width(facts)),
+        memory=memory(8, lambda facts, _: shapes.ring_size(facts, shapes.dinitz_width(facts))),
+    ),
+    _solver(
+        "hagerup",
+        "log m buckets; a heap for light arcs",
+        "m + n on average",
+        literature="Hagerup 2006",
+        accepts=Accepts(),
+        cost=cost(40),
+        memory=memory(41),
+    ),
+)

@@ -1,0 +1,85 @@
+"""Seconds and bytes, from which the core picks a solver or refuses one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from tmh_buckets import shapes
+from tmh_core.plugin import Cost, Facts, Parameters
+
+Count = Callable[[Facts, Parameters], float]
+
+_NANOSECOND = 1e-9
+_EMPTY_BUCKET = 0.7 * _NANOSECOND
+_CALL = 2e-5
+
+
+def nothing(facts: Facts, parameters: Parameters) -> float:
+    return 0
+
+
+def cost(nanoseconds: float, idle: Count = nothing) -> Callable[[Facts, Parameters], Cost]:
+    """So long for each node and arc, and `idle` steps, each as long as passing an empty bucket."""
+
+    def estimate(facts: Facts, parameters: Parameters) -> Cost:
+        work = nanoseconds * _NANOSECOND * (facts.node_count + facts.arc_count)
+        return Cost(tree=_CALL + work + _EMPTY_BUCKET * idle(facts, parameters))
+
+    return estimate
+
+
+def memory(node_bytes: int, buckets: Count = nothing, bucket_bytes: float = 4) -> Count:
+    def estimate(facts: Facts, parameters: Parameters) -> float:
+        # Real weights can call for more buckets than a float counts.
+        return node_bytes * facts.node_count + bucket_bytes * min(buckets(facts, parameters), 1e30)
+
+    return estimate
+
+
+def farthest(facts: Facts, parameters: Parameters) -> float:
+    """The greatest distance, roughly: what a cursor on unit buckets passes."""
+    return max(facts.radius, facts.max_weight)
+
+
+def _passed(facts: Facts, parameters: Parameters, each_pop: float) -> float:
+    """The empty buckets passed where a pop passes no more than so many."""
+    return min(farthest(facts, parameters), facts.node_count * each_pop)
+
+
+def overflow_steps(facts: Facts, parameters: Parameters) -> float:
+    restarts = min(farthest(facts, parameters) / parameters["window"], facts.node_count)
+    bag = min(facts.node_count, 4 * facts.node_count / (facts.depth + 1))
+    return _passed(facts, parameters, parameters["window"]) + 8 * restarts * bag
+
+
+def two_level_steps(facts: Facts, parameters: Parameters) -> float:
+    width = parameters["width"]
+    return _passed(facts, parameters, width) + farthest(facts, parameters) / width
+
+
+def approximate_steps(facts: Facts, parameters: Parameters) -> float:
+    """Rescans grow with the arcs that fit end to end in a bucket."""
+    width = parameters["width"]
+    rescans = min(width / max(facts.median_weight, 1), facts.depth) / 10
+    return farthest(facts, parameters) / width + 20 * rescans * (facts.node_count + facts.arc_count)
+
+
+def level_steps(levels: Callable[[Facts, int], shapes.Levels]) -> Count:
+    return lambda facts, parameters: _passed(facts, parameters, levels(facts, parameters["levels"]).base)
+
+
+def level_buckets(levels: Callable[[Facts, int], shapes.Levels]) -> Count:
+    return lambda facts, parameters: levels(facts, parameters["levels"]).bucket_count
+
+
+def segment_steps(facts: Facts, parameters: Parameters) -> float:
+    if parameters["search"] == "scan":
+        return _passed(facts, parameters, parameters["segments"])
+    return 50 * facts.node_count * math.log2(parameters["segments"])
+
+
+def segment_memory(facts: Facts, parameters: Parameters) -> float:
+    segments = parameters["segments"] * len(shapes.segment_widths(facts, parameters["segments"]))
+    node_bytes, segment_bytes = (20, 4) if parameters["search"] == "scan" else (52, 8)
+    return node_bytes * facts.node_count + segment_bytes * segments
