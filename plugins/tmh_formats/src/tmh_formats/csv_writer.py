@@ -45,6 +45,8 @@ def _check_text_ids(ids: list[str]) -> None:
         if not text or text != text.strip() or "\r" in text or "\0" in text:
             raise UnsupportedError(f"the node id {text!r} would not read back from text; write Parquet")
     if matches(pa.array(ids), r"^(0|-?[1-9]\d{0,17})(\.0+)?$").all():
+        if len({text.partition(".")[0] for text in ids}) < len(ids):
+            raise UnsupportedError("two node ids would read back as the same number; write Parquet")
         _log.warning("the node ids are text, but will read back as numbers; Parquet keeps their type")
 
 

@@ -103,13 +103,25 @@ def find_layout(
     if at is not None:
         first_row = rows[at + 1].cells if at + 1 < len(rows) else []
         return Layout(delimiter, rows[at].cells, rows[at].line + 1, first_row)
-    first = rows[0]
+    first = rows[_title_length(rows)]
     above = [text for number, text in comments if number < first.line and header is not False]
     for text in reversed(above):  # numpy and SNAP put the header in a comment
         for names in (split(text, delimiter), split(text, BLANK)):
             if len(names) == len(first.cells) and is_header(names):
                 return Layout(delimiter, names, first.line, first.cells)
     return Layout(delimiter, None, first.line, without_empty_end(first.cells))
+
+
+def _title_length(rows: list[_Row]) -> int:
+    """Without a header, a title shows only above numbers: it starts with words, and has another width."""
+    last = rows[-1].cells
+    if not all(map(is_number, last[:2])):
+        return 0
+    for at, row in enumerate(rows):
+        cells = without_empty_end(row.cells)
+        if len(cells) == len(last) or any(map(is_number, cells[:2])):
+            return at
+    return 0
 
 
 def _checked_delimiter(given: str) -> str:
@@ -140,12 +152,9 @@ def _find_delimiter(lines: list[tuple[int, str]], is_header: Recognizer) -> str:
 
 def _find_header(rows: list[_Row], is_header: Recognizer, header: bool | None) -> int | None:
     """The position of the header among the rows. What stands above it is a title."""
-    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
-    numeric = [
-        at
-        for at in range(width)
-        if any(at < len(row.cells) and is_number(row.cells[at]) for row in rows[-3:])
-    ]
+    full = [row.cells for row in rows if len(row.cells) > 1] or [rows[0].cells]
+    width = Counter(map(len, reversed(full))).most_common(1)[0][0]
+    numeric = {at for cells in full[-3:] for at, cell in enumerate(cells[:width]) if is_number(cell)}
 
     def is_data(cells: list[str]) -> bool:
         filled = [cells[at] for at in numeric if at < len(cells) and cells[at]]
