@@ -45,7 +45,7 @@ def write_container(path: Path, header: Mapping[str, Any], arrays: Mapping[str, 
     checksum = 0
     with path.open("wb") as stream:
         for content in (memoryview(front), *contents):
-            for piece in (*_pieces(content), bytes(-len(content) % _ALIGNMENT)):
+            for piece in (*_pieces(content), memoryview(bytes(-len(content) % _ALIGNMENT))):
                 checksum = zlib.crc32(piece, checksum)
                 stream.write(piece)
         stream.seek(_CHECKSUM.start)

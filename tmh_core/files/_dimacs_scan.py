@@ -102,7 +102,7 @@ def scan_records(
     """
     at, lines, hard_length = np.uint64(start), 0, 0
     while at < np.uint64(len(text)):
-        line_start = np.int64(at)
+        line_start = int(np.int64(at))
         stopped = line_start, lines, count, hard_length
         at = _after_blanks(text, at)
         if text[at] | _LOWER_CASE == letter:

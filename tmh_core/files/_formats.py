@@ -18,7 +18,7 @@ _log = logging.getLogger("tmh.files")
 TMH_MAGIC = b"\x89TMH\r\n\x1a\n"
 
 _WORTH_OF_AN_ENDING = 0.4  # it settles doubts, but yields to content that is unmistakable
-_FIRST_STATEMENT = re.compile(rb"(?:^|\r)[ \t]*([^c#\s][^\r\n]*)", re.IGNORECASE | re.MULTILINE)
+_FIRST_STATEMENT = re.compile(r"^[^\S\n]*([^c#\s].*)", re.IGNORECASE | re.MULTILINE)
 _OTHER_FILES = {
     rb"PK\x03\x04": "it is a zip archive or a workbook: unpack it, or save the sheet as CSV",
     rb"(?s).{257}ustar": "it is a tar archive: unpack it",
@@ -30,11 +30,12 @@ _OTHER_FILES = {
 
 
 def _sniff_dimacs(head: bytes) -> float:
-    statement = found[1].lower() if (found := _FIRST_STATEMENT.search(head)) else b""
+    text = (head if b"\n" in head else head.replace(b"\r", b"\n")).decode(errors="replace")
+    statement = found[1].lower() if (found := _FIRST_STATEMENT.search(text)) else ""
     # The reader takes the problem lines of kindred formats too, to say what they are.
-    if re.match(rb"p\s+(sp|aux|tw|td|ds|edges?|col|max|min|asn|cnf|chk|res)\s+\w+\s+\w+", statement):
+    if re.match(r"p\s+(sp|aux|tw|td|ds|edges?|col|max|min|asn|cnf|chk|res)\s+\w+\s+\w+", statement):
         return 1
-    return 0.2 if re.fullmatch(rb"a\s+\d+\s+\d+\s+\S+\s*", statement) else 0
+    return 0.2 if re.fullmatch(r"a\s+\d+\s+\d+\s+\S+\s*", statement) else 0
 
 
 DIMACS = Format(

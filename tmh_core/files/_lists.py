@@ -67,13 +67,13 @@ def _rows(lines: list[tuple[int, str]], path: Path) -> list[_Row]:
     sample = [re.sub(r'"[^"]*"', "", text) for _, text in lines[-_LINES_FOR_A_HEADER:]]
     found = Counter(sign for text in sample for sign in "\t;|" if sign in text)
     separator = next((sign for sign in "\t;|" if 2 * found[sign] >= len(sample) > 0), ",")
+    if separator == "," and sample and re.fullmatch(rf"{_NUMBER}( +{_NUMBER})+", sample[-1].strip()):
+        separator = " "
     reader = csv.reader((text for _, text in lines), delimiter=separator, skipinitialspace=True, strict=True)
     rows = []
     try:
         for cells in reader:
             cells = [cell.strip() for cell in cells]
-            if len(cells) == 1 and re.fullmatch(rf"{_NUMBER}(\s+{_NUMBER})+", cells[0]):
-                cells = cells[0].split()
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

@@ -1,0 +1,55 @@
+import gzip
+
+import pytest
+
+import tmh_core as tmh
+from tmh_core.files._lists import read_node_list
+
+IDS, PLACES = ["3", "007", "12"], ["43.7,7.4", "-1.5,8"]
+
+
+@pytest.mark.parametrize(
+    ("content", "entries"),
+    [
+        ("3\n007\n12\n", IDS),
+        ("# depots\r\n 3 \r\n\r\n007\r\n12", IDS),
+        ("3\r007\r12\r".encode("utf-16"), IDS),
+        (gzip.compress(b'\xef\xbb\xbf"3"\n"007"\n"12"\n'), IDS),
+        ("3, 007, 12\n", IDS),
+        ("3 007 12", IDS),
+        ("3;\n007;\n;\n12;\n", IDS),
+        ("Our depots, 2024\n\nNode ID\n3\n007\n12\n", IDS),
+        ("name\tnode_id\tlat\tlon\na\t3\t1\t1\nb\t007\t1\t1\nc\t12\t1\t1\n", IDS),
+        ("sep=;\nname;ID\na,b;3\nc;007\nd;12\n", IDS),
+        ("c sources\np aux sp ss 2\ns 4\ns 5\n", ["4", "5"]),
+        ("Köln Süd\nsource\nBonn\n".encode("cp1252"), ["Köln Süd", "source", "Bonn"]),
+        ("43.7,7.4\n-1.5, 8\n", PLACES),
+        ("43.7 7.4\n-1.5 8\n", PLACES),
+        ("lat lon\n43.7 7.4\n-1.5 8\n", PLACES),
+        ("43,7;7,4\n-1,5;8\n", PLACES),
+        ('"43,7","7,4"\n"-1,5",8\n', PLACES),
+        ("id,Longitude,Latitude\n1,7.4,43.7\n2,8,-1.5\n", PLACES),
+    ],
+)
+def test_a_list_is_read_however_it_was_saved(file, content, entries):
+    assert read_node_list(file(content, "list")) == entries
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("# none\n", "no nodes"),
+        ("node\n", "no nodes"),
+        ("1,2,3\n4,5,6\n", "line 1: expected a node's id or LAT,LON"),
+        ("source,target\n1,2\n", "both source and target"),
+        ("name,node\na,1\nb,\n", "line 3: node is empty"),
+        ("lat,lon\n43,7,7,4\n", "line 2: there are 4 cells under a header of 2"),
+        ("x,y\n7.4,43.7\n", "planar or degrees"),
+        ("1\nnode\n2\n", "above this header"),
+        ('1\n"2\n3\n', "quotes"),
+        ("p aux sp p2p 1\nq 1 2\n", "pairs"),
+    ],
+)
+def test_a_doubtful_list_is_refused(file, content, cause):
+    with pytest.raises(tmh.FormatError, match=cause):
+        read_node_list(file(content, "list"))
