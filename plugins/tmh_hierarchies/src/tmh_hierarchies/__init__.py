@@ -1,3 +1,60 @@
 """Contraction hierarchies, for Take Me Home."""
 
+import math
+
+from tmh_core.plugin import Cost, Facts, Parameter, Parameters, Solver, hookimpl
+
 TMH_CONTRACT = 1
+
+_ROAD_DEGREE = 2.8  # arcs a node on the road graphs by which the estimates were measured
+
+
+def _promises_a_hierarchy(facts: Facts) -> bool:
+    """Roads and grids are at least about √n arcs across. Graphs much shallower have no small separators."""
+    return facts.depth >= 0.4 * math.sqrt(facts.node_count) and facts.mean_degree <= 10
+
+
+def _cost(facts: Facts, parameters: Parameters) -> Cost:
+    size = facts.node_count + facts.arc_count
+    loading = 0.1  # of the compiled kernels
+    if not _promises_a_hierarchy(facts):  # every query is then a search of the core
+        return Cost(prepare=loading + 2e-5 * size, tree=2e-5 + 2e-7 * size)
+    density = min(max(facts.mean_degree / _ROAD_DEGREE, 1), 2) ** 3
+    climb = 1e-6 + 2e-8 * math.sqrt(size) * density
+    tree = 2e-5 + 1.5e-9 * size * math.sqrt(density)
+
+    def table(rows: int, columns: int) -> float:
+        if is_wide(columns, facts.node_count):
+            return rows * (tree + 1e-8 * columns)
+        return 1e-4 + (rows + columns) * climb + 4e-8 * density * rows * columns
+
+    return Cost(prepare=loading + 4e-6 * size * density, tree=tree, route=climb / 2, table=table)
+
+
+def is_wide(columns: int, node_count: int) -> bool:
+    """Whether a row of a table takes longer by buckets than by a whole tree."""
+    return columns > 64 + node_count // 16
+
+
+@hookimpl
+def tmh_solvers() -> list[Solver]:
+    return [
+        Solver(
+            name="ch",
+            summary="Contraction hierarchies: prepare once, then routes in microseconds",
+            complexity="no bound; on roads a route scans a few hundred nodes",
+            literature="Geisberger, Sanders, Schultes and Delling 2008",
+            engine="tmh_hierarchies.engine:HierarchyEngine",
+            parameters=(
+                Parameter(
+                    "core_degree",
+                    int,
+                    "Contraction stops once the nodes left have more arcs each than this, on average",
+                    default=100,
+                    minimum=0,
+                ),
+            ),
+            cost=_cost,
+            memory=lambda facts, _: 90 * facts.node_count + 130 * facts.arc_count,  # the build's peak
+        )
+    ]

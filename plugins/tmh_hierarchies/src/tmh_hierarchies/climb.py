@@ -1,0 +1,91 @@
+"""The upward search, of which every query is made.
+
+It is Dijkstra's algorithm on the arcs that lead up. Its labels are not all distances, as the best way to
+a node may come down from above. Where an arc from above proves that, the node is stalled: no shortest
+path climbs through it, so its arcs are not relaxed.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from tmh_core.kernels import (
+    Array,
+    Labels,
+    Star,
+    block,
+    count_work,
+    heap,
+    improve,
+    init,
+    kernel,
+    scan,
+    trace_check,
+    trace_take,
+)
+from tmh_hierarchies.hierarchy import add, arcs_of
+
+
+class Side(NamedTuple):
+    """A search from a source, or one from a target against the arcs. Its labels mark the stalled nodes."""
+
+    ahead: Star
+    """The arcs by which it climbs."""
+    behind: Star
+    """The arcs by which it could come down."""
+    labels: Labels
+    queue: heap.Heap
+
+
+@block
+def begin(side: Side, sources: Array, ceiling: int) -> None:
+    """Nodes of a rank less than `ceiling` get labels, but are not scanned."""
+    init(side.labels, sources)
+    for source in sources:
+        if source >= ceiling:
+            heap.push(side.queue, source, side.labels.distance[source])
+
+
+@block
+def advance(side: Side, ceiling: int) -> int:
+    """Scan or stall the nearest open node, and return it."""
+    star, labels, queue = side.ahead, side.labels, side.queue
+    node = heap.pop(queue)
+    label = labels.distance[node]
+    if is_stalled(side, node):
+        labels.mark[node] = True
+        trace_take(labels.trace, node, label)
+        count_work(labels, 1, 0)
+        return node
+    for arc in scan(star, labels, node):
+        head, weight = star.head[arc], star.weight[arc]
+        is_new = labels.distance[head] == labels.infinity
+        trace_check(labels.trace, node, head, weight)
+        if improve(labels, node, head, arc, add(label, weight)) and head >= ceiling:
+            if is_new:
+                heap.push(queue, head, labels.distance[head])
+            else:
+                heap.decrease(queue, head, labels.distance[head])
+    return node
+
+
+@block
+def is_stalled(side: Side, node: int) -> bool:
+    star, distance = side.behind, side.labels.distance
+    for arc in arcs_of(star, node):
+        if add(distance[star.head[arc]], star.weight[arc]) < distance[node]:
+            return True
+    return False
+
+
+@kernel
+def climb(side: Side, sources: Array, ceiling: int) -> None:
+    """A whole search from distinct ranks."""
+    begin(side, sources, ceiling)
+    while heap.size(side.queue) > 0:
+        advance(side, ceiling)
+
+
+@block
+def reached_count(side: Side) -> int:
+    return side.labels.touched_count[0]

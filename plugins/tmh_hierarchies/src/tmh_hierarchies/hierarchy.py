@@ -1,0 +1,49 @@
+"""A finished hierarchy, as the queries read it and as it is saved.
+
+Nodes are numbered by rank: 0 is the top, and the core, if there is one, comes first. Each arc is kept
+at its lower end, so both searches of a route only climb. An arc within the core is kept at both ends.
+
+An arc stands for a piece of a path. Piece p is the network's arc p if it has that many, and otherwise
+a shortcut: two earlier pieces, one after the other.
+
+| array | holds |
+| --- | --- |
+| `rank` | the rank of each node of the network |
+| `up_first_out`, `up_head`, `up_weight` | the star of the arcs from each node to higher ones |
+| `down_first_out`, `down_head`, `down_weight` | the reverse star of the arcs into it from higher ones |
+| `up_piece`, `down_piece` | the piece that each of those arcs stands for |
+| `shortcuts` | a row for each: its two halves and its head |
+| `core_size` | the number of nodes that were not contracted |
+| `summit` | the distances among the highest nodes; empty if there is a core |
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from tmh_core.engine import Prepared
+from tmh_core.kernels import Star, block
+
+FIRST_HALF, SECOND_HALF, HEAD = range(3)
+"""The columns of the table of shortcuts. The head is a node of the network."""
+
+_LARGEST_INTEGER = np.uint64(2**63 - 1)
+
+
+def star_of(prepared: Prepared, direction: str) -> Star:
+    return Star(*(prepared[f"{direction}_{field}"] for field in Star._fields))
+
+
+@block
+def add(first: Any, second: Any) -> Any:
+    """The sum of two labels or weights, either of which may be infinity. It never wraps around."""
+    if isinstance(first, float):
+        return first + second
+    return np.int64(min(np.uint64(first) + np.uint64(second), _LARGEST_INTEGER))
+
+
+@block
+def arcs_of(star: Star, node: int) -> range:
+    return range(np.uint64(star.first_out[np.uint32(node)]), np.uint64(star.first_out[np.uint32(node + 1)]))

@@ -1,0 +1,87 @@
+"""Distances and routes between two nodes.
+
+Some shortest path only climbs and then only descends, so a search from each end finds its highest node.
+The first meeting need not be the best: a side stops only when its nearest open node is no nearer than that.
+
+Most of the work would be among the few highest nodes. Where no path is wanted, the searches stop below
+them, and the summit's table joins the nodes at which they arrive.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tmh_core.kernels import NO_NODE, Array, block, heap, kernel
+from tmh_hierarchies.climb import Side, advance, begin, reached_count
+from tmh_hierarchies.hierarchy import add
+
+
+class Searches(NamedTuple):
+    forward: Side
+    backward: Side
+    rank: Array
+    core_size: int
+    summit: Array
+    ends: Array
+    """Room for the ranks of a source and a target."""
+
+
+@kernel
+def meet(searches: Searches, source: int, target: int, ceiling: int) -> tuple[Any, int]:
+    """The weight of the best path that stays below the ceiling or crosses the core, and a rank on it."""
+    forward, backward, ends = searches.forward, searches.backward, searches.ends
+    ends[0], ends[1] = searches.rank[source], searches.rank[target]
+    begin(forward, ends[:1], ceiling)
+    begin(backward, ends[1:], ceiling)
+    best, meeting = add(forward.labels.infinity, 0), NO_NODE
+    is_in_core = False
+    while True:
+        ahead, behind = heap.least_key(forward.queue), heap.least_key(backward.queue)
+        # In the core both sides have all arcs, so they may stop as plain bidirectional search does.
+        if (add(ahead, behind) if is_in_core else add(min(ahead, behind), 0)) >= best:
+            heap.clear(forward.queue)
+            heap.clear(backward.queue)
+            if is_in_core or searches.core_size == 0:
+                return best, meeting
+            _open_core(forward, ceiling)
+            _open_core(backward, ceiling)
+            is_in_core, ceiling = True, 0
+            continue
+        node = advance(forward, ceiling) if ahead <= behind else advance(backward, ceiling)
+        through = add(forward.labels.distance[node], backward.labels.distance[node])
+        if through < best:
+            best, meeting = through, node
+
+
+@block
+def _open_core(side: Side, core_size: int) -> None:
+    for node in side.labels.touched[: reached_count(side)]:
+        if node < core_size:
+            heap.push(side.queue, node, side.labels.distance[node])
+
+
+@kernel
+def distance(searches: Searches, source: int, target: int) -> Any:
+    """Between nodes of the network. The labels' infinity if there is no path."""
+    summit, forward, backward = searches.summit, searches.forward, searches.backward
+    best, _ = meet(searches, source, target, max(len(summit), searches.core_size))
+    exits, exit_count = backward.queue.item, 0  # the queue is empty, and lends its room
+    for node in backward.labels.touched[: reached_count(backward)]:
+        exits[exit_count] = node
+        exit_count += node < len(summit)
+    for entry in forward.labels.touched[: reached_count(forward)]:
+        if entry < len(summit) and forward.labels.distance[entry] < best:
+            onward = add(forward.labels.infinity, 0)
+            for at in range(np.uint64(exit_count)):
+                onward = min(onward, add(summit[entry, exits[at]], backward.labels.distance[exits[at]]))
+            best = min(best, add(forward.labels.distance[entry], onward))
+    return best
+
+
+@kernel
+def pairs(searches: Searches, sources: Array, targets: Array, infinity: Any, distances: Array) -> None:
+    for at in range(len(sources)):
+        found = distance(searches, np.int64(sources[at]), np.int64(targets[at]))
+        distances[at] = infinity if found == searches.forward.labels.infinity else found

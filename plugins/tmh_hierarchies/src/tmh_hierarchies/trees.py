@@ -1,0 +1,139 @@
+"""Whole trees by one sweep (PHAST).
+
+After the upward search, the top node's label is final, and each other node's becomes so once its arcs from
+above are relaxed. So one pass in the order of rank finishes the tree, with no queue and no branch.
+
+The sweep yields no parents. They are found on first use, by following tight arcs of the network from the
+sources. A tight arc for each node would not do: where weights are zero, those can form a cycle.
+
+A sweep costs the same whatever the cutoff, so a small ball is searched in the network itself.
+
+Delling, Goldberg, Nowatzyk and Werneck, "PHAST: hardware-accelerated shortest path trees", 2011.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from tmh_core import VerificationError
+from tmh_core.engine import Network
+from tmh_core.kernels import (
+    NO_ARC,
+    Array,
+    Labels,
+    Star,
+    count_work,
+    heap,
+    infinity_of,
+    init,
+    kernel,
+    new_meter,
+    pace,
+    relax,
+    scan,
+    trace_check,
+    trace_relax,
+    trace_take,
+)
+from tmh_hierarchies.climb import Side, climb
+from tmh_hierarchies.hierarchy import add, arcs_of
+
+# Shortcuts add real weights in another order than a path does, so tight means tight but for rounding.
+TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
+
+_RELAXATIONS = 2  # their place in `Labels.counters`
+
+
+@kernel
+def sweep(forward: Side, sources: Array, core_size: int, distance: Array) -> None:
+    """Fill `distance`, by rank, from sources that are ranks."""
+    climb(forward, sources, np.int64(0))
+    down, labels = forward.behind, forward.labels
+    for node in range(core_size):
+        distance[node] = labels.distance[node]
+    relaxations = 0
+    for node in range(np.uint32(core_size), np.uint32(len(distance))):
+        label = add(labels.distance[node], 0)
+        for arc in arcs_of(down, node):
+            tail, weight = down.head[arc], down.weight[arc]
+            candidate = add(distance[tail], weight)
+            trace_check(labels.trace, tail, node, weight)
+            if labels.trace is not None and candidate < label:
+                trace_relax(labels.trace, tail, node, label, candidate, labels.infinity)
+            relaxations += candidate < label
+            label = min(label, candidate)
+        distance[node] = label
+        trace_take(labels.trace, node, label)
+    labels.counters[_RELAXATIONS] += relaxations
+    count_work(labels, len(distance) - core_size, len(down.head) - down.first_out[core_size])
+
+
+@kernel
+def search_ball(
+    star: Star, labels: Labels, queue: heap.Heap, sources: Array, cutoff: Any, most_scans: int
+) -> bool:
+    """Dijkstra's algorithm on the network. False if more nodes than `most_scans` lie within the cutoff."""
+    init(labels, sources)
+    heap.clear(queue)
+    for source in sources:
+        heap.push(queue, source, labels.distance[source])
+    for _ in range(most_scans):
+        if heap.least_key(queue) > cutoff:
+            break
+        node = heap.pop(queue)
+        for arc in scan(star, labels, node):
+            if relax(star, labels, node, arc):
+                head = star.head[arc]
+                if heap.contains(queue, head):
+                    heap.decrease(queue, head, labels.distance[head])
+                else:
+                    heap.push(queue, head, labels.distance[head])
+    return heap.least_key(queue) > cutoff
+
+
+def find_parents(network: Network, sources: Array, rank: Array, by_rank: Array) -> Array:
+    distance = by_rank[rank]
+    reached_count = np.count_nonzero(distance != infinity_of(distance.dtype))
+    queue = np.empty(network.node_count + 1, np.uint32)
+    for tolerance in TOLERANCES if distance.dtype.kind == "f" else (0.0,):
+        parent, is_seen = np.full(network.node_count, NO_ARC), np.zeros(network.node_count, bool)
+        found = _follow_tight_arcs(
+            network.star, sources, distance, tolerance, parent, is_seen, queue, new_meter()
+        )
+        if found == reached_count:
+            return parent
+    raise VerificationError("the hierarchy does not fit the graph: its distances have no paths")
+
+
+@kernel
+def _follow_tight_arcs(
+    star: Star,
+    sources: Array,
+    distance: Array,
+    tolerance: float,
+    parent: Array,
+    is_seen: Array,
+    stack: Array,
+    meter: Array,
+) -> int:
+    """Returns the number of nodes found. Depth first, as that is the order of the network's numbers."""
+    height, found = len(sources), 0
+    for at, source in enumerate(sources):
+        stack[at], is_seen[source] = source, True
+    while height > 0:
+        height, found = height - 1, found + 1
+        tail = stack[height]
+        pace(meter, 4)
+        for arc in arcs_of(star, tail):
+            head, offer = star.head[arc], add(distance[tail], star.weight[arc])
+            if isinstance(offer, float):
+                is_tight = offer <= distance[head] * (1 + tolerance)
+            else:
+                is_tight = offer == distance[head]
+            if is_tight and not is_seen[head]:
+                parent[head], is_seen[head] = arc, True
+                stack[height] = head
+                height += 1
+    return found
