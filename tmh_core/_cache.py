@@ -123,18 +123,35 @@ class KernelCache(caching.NullCache):
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.lifted or result.library.has_dynamic_globals:
             return  # holds addresses that mean nothing in another process
-        with contextlib.suppress(OSError, RuntimeError):
-            file = self._file(signature, result.codegen)
-            payload = serialize.dumps(result._reduce())
-            content = b" ".join((_stamp(_reachable(self._function)), _checksum(payload), payload))
-            file.parent.mkdir(parents=True, exist_ok=True)
-            handle, draft = tempfile.mkstemp(dir=file.parent, suffix=".part")
-            try:
-                with os.fdopen(handle, "wb") as stream:
-                    stream.write(content)
-                Path(draft).replace(file)
-            finally:
-                Path(draft).unlink(missing_ok=True)
+        try:
+            stamp = _stamp(_reachable(self._function))
+        except OSError:
+            return  # typed at a prompt, so there is no source to tell when it changes
+        payload = serialize.dumps(result._reduce())
+        try:
+            _replace(self._file(signature, result.codegen), b" ".join((stamp, _checksum(payload), payload)))
+        except (OSError, RuntimeError) as error:  # the second where there is no home folder
+            _warn_once(getattr(error, "strerror", None) or str(error))
+
+
+def _replace(file: Path, content: bytes) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    handle, draft = tempfile.mkstemp(dir=file.parent, suffix=".part")
+    try:
+        with os.fdopen(handle, "wb") as stream:
+            stream.write(content)
+        Path(draft).replace(file)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+
+
+@functools.cache
+def _warn_once(cause: str) -> None:
+    _log.warning(
+        "the compile cache cannot be written (%s), so every run compiles anew; "
+        "set TMH_CACHE_DIR to a writable folder",
+        cause,
+    )
 
 
 def _checksum(payload: bytes) -> bytes:
