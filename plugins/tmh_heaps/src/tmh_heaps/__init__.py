@@ -1,23 +1,75 @@
 """Dijkstra's algorithm on lists, heaps and trees, for Take Me Home."""
 
 import math
+from typing import Any
 
-from tmh_core.plugin import Cost, Parameter, Solver, hookimpl
+from tmh_core.plugin import Parameter, Solver, hookimpl
+from tmh_heaps import costs
 
 TMH_CONTRACT = 1
+
+
+def _dijkstra(name: str, module: str, bytes_a_node: int, **description: Any) -> Solver:
+    return Solver(
+        name=name,
+        engine=f"tmh_heaps.{module}:Engine",
+        label_setting=True,
+        memory=lambda facts, _: bytes_a_node * facts.node_count,
+        **description,
+    )
 
 
 @hookimpl
 def tmh_solvers() -> list[Solver]:
     return [
-        Solver(
+        _dijkstra(
+            name="array",
+            module="unsorted_array",
+            summary="Scans all open labels for the least",
+            complexity="n²",
+            literature="Dijkstra 1959",
+            automatic=False,
+            cost=costs.linear(5e-10),
+            bytes_a_node=16,
+        ),
+        _dijkstra(
+            name="singly-linked-list",
+            module="singly_linked_list",
+            aliases=("DKQs",),
+            summary="The open nodes in an unsorted list",
+            complexity="n²",
+            literature="Dijkstra 1959",
+            automatic=False,
+            cost=costs.linear(3e-9),
+            bytes_a_node=12,
+        ),
+        _dijkstra(
+            name="doubly-linked-list",
+            module="doubly_linked_list",
+            aliases=("DKQd", "DKQ"),
+            summary="An unsorted list with O(1) removal",
+            complexity="n²",
+            literature="Dijkstra 1959",
+            automatic=False,
+            cost=costs.linear(3e-9),
+            bytes_a_node=16,
+        ),
+        _dijkstra(
+            name="binary-heap",
+            module="binary_heap",
+            summary="An indexed heap with decrease-key",
+            complexity="m log n",
+            literature="Williams 1964",
+            cost=costs.logarithmic(8e-9),
+            bytes_a_node=16,
+        ),
+        _dijkstra(
             name="dary-heap",
+            module="dary_heap",
             aliases=("DKR",),
-            summary="An indexed heap with d children a node",
+            summary="An indexed heap, d children a node",
             complexity="m log_d n",
-            literature="Johnson 1975",
-            engine="tmh_heaps.dary_heap:Engine",
-            label_setting=True,
+            literature="Johnson 1977",
             parameters=(
                 Parameter(
                     "arity",
@@ -28,6 +80,56 @@ def tmh_solvers() -> list[Solver]:
                     minimum=2,
                 ),
             ),
-            cost=lambda facts, _: Cost(tree=3e-8 * (facts.node_count + facts.arc_count)),
+            cost=costs.by_arity(6e-9, 8e-10),
+            bytes_a_node=28,
+        ),
+        _dijkstra(
+            name="kary-tree",
+            module="kary_tree",
+            aliases=("DKH",),
+            summary="A balanced K-ary search tree",
+            complexity="m K log_K n",
+            literature="Bayer and McCreight 1972",
+            parameters=(Parameter("arity", int, "The most children of a page", default=16, minimum=3),),
+            cost=costs.by_arity(4e-8, 1e-9),
+            bytes_a_node=96,
+        ),
+        _dijkstra(
+            name="fibonacci-heap-basic",
+            module="fibonacci_heap_basic",
+            aliases=("DKFb",),
+            summary="The Fibonacci heap of the textbooks",
+            complexity="m + n log n",
+            literature="Fredman and Tarjan 1987",
+            cost=costs.logarithmic(3e-8),
+            bytes_a_node=26,
+        ),
+        _dijkstra(
+            name="fibonacci-heap",
+            module="fibonacci_heap",
+            aliases=("DKF",),
+            summary="A Fibonacci heap, one degree table",
+            complexity="m + n log n",
+            literature="Fredman and Tarjan 1987",
+            cost=costs.logarithmic(1.3e-8),
+            bytes_a_node=44,
+        ),
+        _dijkstra(
+            name="pairing-heap",
+            module="pairing_heap",
+            summary="One tree, linked in two passes",
+            complexity="m log n",
+            literature="Fredman, Sedgewick, Sleator and Tarjan 1986",
+            cost=costs.logarithmic(1.3e-8),
+            bytes_a_node=20,
+        ),
+        _dijkstra(
+            name="rank-pairing-heap",
+            module="rank_pairing_heap",
+            summary="Half trees linked by rank",
+            complexity="m + n log n",
+            literature="Haeupler, Sen and Tarjan 2011",
+            cost=costs.logarithmic(2e-8),
+            bytes_a_node=25,
         ),
     ]
