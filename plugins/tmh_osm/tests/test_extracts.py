@@ -174,6 +174,21 @@ def test_a_broken_file_gets_its_cause(street, old, new, message):
         tmh.read(file)
 
 
+@pytest.mark.parametrize("word", [b"highway", b"road", b"barrier", b"gate"])
+def test_a_zero_byte_in_a_tag_does_not_crash_the_interpreter(street, word):
+    file = as_pbf(street("highway=road", node_3="barrier=gate"), "pbf,pbf_compression=none")
+    file.write_bytes(file.read_bytes().replace(word, word[:1] + b"\0" + word[2:]))
+    with pytest.raises(tmh.FormatError, match="zero byte"):
+        tmh.read(file)
+
+
+def test_a_cut_off_download_is_refused(street):
+    file = as_pbf(street("highway=road"))
+    file.write_bytes(file.read_bytes()[:-9])
+    with pytest.raises(tmh.FormatError, match="ends within a block"):
+        tmh.read(file)
+
+
 @pytest.mark.parametrize("options", [{"weight": "speed"}, {"profile": "boat"}])
 def test_a_wrong_option_lists_the_right_ones(street, options):
     with pytest.raises(tmh.InvalidArgumentError, match=r"length or time|car, bike, foot"):

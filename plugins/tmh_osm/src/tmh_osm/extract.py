@@ -12,6 +12,7 @@ import os
 import re
 import shutil
 import tempfile
+import zlib
 from array import array
 from collections.abc import Iterator
 from pathlib import Path
@@ -25,10 +26,19 @@ from tmh_core import FormatError
 from tmh_core.files import open_bytes
 from tmh_core.kernels import Array
 from tmh_osm import is_pbf
+from tmh_osm.pbf_check import check_strings
 from tmh_osm.profiles import Profile
 from tmh_osm.xml_text import xml_chunks
 
 LARGEST_INDEXED_IN_MEMORY = 16 << 20  # bytes of file, which hold some 2 million nodes at most
+_SIGNS_OF_DAMAGE = (
+    RuntimeError,
+    ValueError,
+    IndexError,
+    OverflowError,
+    zlib.error,
+    osmium.InvalidLocationError,
+)
 _XML_ERROR = re.compile(r"XML parsing error at line (\d+), column \d+: (.*)")
 
 
@@ -44,12 +54,11 @@ class Ways(NamedTuple):
 @contextlib.contextmanager
 def open_extract(path: Path) -> Iterator[Extract]:
     with tempfile.TemporaryDirectory(prefix="tmh-osm-", ignore_cleanup_errors=True) as scratch:
-        extract = Extract(path, Path(scratch))
         try:
-            yield extract
+            yield Extract(path, Path(scratch))
         except FormatError:
             raise
-        except (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError) as error:
+        except _SIGNS_OF_DAMAGE as error:
             if found := _XML_ERROR.match(str(error)):
                 raise FormatError(f"broken or cut-off XML: {found[2]}", path, int(found[1])) from None
             raise FormatError(f"damaged, cut off or not OpenStreetMap data: {error}", path) from None
@@ -58,22 +67,21 @@ def open_extract(path: Path) -> Iterator[Extract]:
 class Extract:
     def __init__(self, path: Path, scratch: Path) -> None:
         self._path, self._scratch = path, scratch
-        # pyosmium would fetch a name that starts with "http:", and knows only some compressions.
-        self._plain = scratch / "extract"
         with open_bytes(path) as stream:
-            self._format = "pbf" if is_pbf(start := stream.read(16)) else "osm"
-            if self._format == "pbf":
-                with path.open("rb") as raw:
-                    if raw.read(16) == start:
-                        self._plain = path.absolute()
-                        return
-                with self._plain.open("wb") as copy:
-                    copy.write(start)
-                    shutil.copyfileobj(stream, copy)
-                return
-        with self._plain.open("wb") as copy:
-            for chunk in xml_chunks(path):
-                copy.write(chunk)
+            self._format = "pbf" if is_pbf(stream.read(16)) else "osm"
+        self._plain = scratch / "extract"  # pyosmium knows only some compressions and encodings
+        if self._format == "osm":
+            with self._plain.open("wb") as copy:
+                copy.writelines(xml_chunks(path))
+            return
+        with path.open("rb") as raw:
+            is_plain = is_pbf(raw.read(16))
+        if is_plain:
+            self._plain = path.absolute()  # pyosmium would fetch a name that starts with "http:"
+        else:
+            with open_bytes(path) as stream, self._plain.open("wb") as copy:
+                shutil.copyfileobj(stream, copy)
+        check_strings(self._plain)
 
     def ways(self, profile: Profile) -> Ways:
         """Those that the profile may use in some direction."""
