@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import tmh_core as tmh
 from tmh_core.cli._app import build_app
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 
@@ -19,12 +20,15 @@ def client():
         n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )  # fmt: skip
-    with cluster, distributed.Client(cluster, set_as_default=False) as client:
+    # On a busy machine a killed worker needs longer to come back than the cluster would wait for it.
+    patience = dask.config.set({"distributed.deploy.lost-worker-timeout": "10min"})
+    with patience, cluster, distributed.Client(cluster, set_as_default=False) as client:
         yield client
 
 
 def tables_held(client):
-    return sum(client.run(lambda dask_worker: [n for n in dask_worker.plugins if "tmh" in n]).values(), [])  # noqa: RUF017
+    plugins = client.run(lambda dask_worker: list(dask_worker.plugins))
+    return [name for names in plugins.values() for name in names if name.startswith("tmh")]
 
 
 @pytest.mark.parametrize("killed", [1, 2])
