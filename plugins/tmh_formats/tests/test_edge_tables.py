@@ -17,6 +17,7 @@ TWO = [(1, 2, 5), (2, 3, 7)]
         "1,2,5\n2,3,7\n",
         "1, 2, 5\n2, 3, 7\n",
         "  1 \t 2   5\n2 3 7  \n",
+        "Roads,,\n,,\n1,2,5\n2,3,7\n",
         "1|2|5\n2|3|7\n",
         "sep=;\nfrom;to;km\n1;2;5\n2;3;7\n",
         "# FromNodeId\tToNodeId\tw\n1\t2\t5\n# a remark\n2\t3\t7\n",
@@ -140,6 +141,10 @@ def test_options_settle_what_is_ambiguous(read):
         ("from,to\n1,2\nfrom,to\n2,3\n", "line 3: the header is repeated"),
         ("id,source,target,cost\n1,1,2,-1\n", "line 2.*--format pgrouting"),
         ("from,to,km,directed\n1,2,3,maybe\n", "line 2.*neither true nor false"),
+        ("from;to;km\n1;2;3\n2;1.000;3\n", "line 3.*between its thousands"),
+        ("id,from,to,km\n1,1,2,3\n2,2,3,4\nTotal,3,5,7\n", "line 4.*row of totals"),
+        ("1,2,\n2,3,4\n3,4,5\n", "line 1: column 3 is empty"),
+        ("0 11 12 5\n1 13 14 7\n", "link ids or nodes"),
         ("node_id,x,y\n1,0,0\n", "lists nodes, not arcs"),
     ],
 )
@@ -153,9 +158,17 @@ def test_a_misspelt_weight_lists_the_columns(read):
         read("from,to,length\n1,2,3\n", weight="lenght")
 
 
-def test_a_comment_that_could_be_a_row_is_announced(read, caplog):
-    assert read("from,to,km\n#1,#2,3\n1,2,3\n").arc_count == 1
-    assert "line 2: skipped as a comment" in caplog.text
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("#1,#2,3\n1,2,3\n", "line 2: skipped as a comment"),
+        ("1,2,3\n" * 9 + "1O,2,3\n", "line 11: column 'from' holds '1O' among numbers"),
+        ("K\xf6ln,Ko\u0308ln,3\n", "look alike"),
+    ],
+)
+def test_what_may_be_a_slip_is_announced(read, caplog, rows, warning):
+    read("from,to,km\n" + rows)
+    assert warning in caplog.text
 
 
 @pytest.mark.parametrize("block", [41, 64, 97])

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tmh_core import Graph, UnsupportedError
-from tmh_formats.table import FORMULA, File, matches
+from tmh_formats.table import FORMULA, WHOLE, File, matches
 from tmh_formats.text import bytes_of
 from tmh_formats.typed_ids import arrow_table
 
@@ -44,7 +44,7 @@ def _check_text_ids(ids: list[str]) -> None:
     for text in ids:
         if not text or text != text.strip() or "\r" in text or "\0" in text:
             raise UnsupportedError(f"the node id {text!r} would not read back from text; write Parquet")
-    if matches(pa.array(ids), r"^(0|-?[1-9]\d{0,17})(\.0+)?$").all():
+    if matches(pa.array(ids), WHOLE).all():
         if len({text.partition(".")[0] for text in ids}) < len(ids):
             raise UnsupportedError("two node ids would read back as the same number; write Parquet")
         _log.warning("the node ids are text, but will read back as numbers; Parquet keeps their type")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -101,11 +102,13 @@ def _read(
         if sources.dtype == object and len(table.names[tail]) > 1:
             repeats = (sources[arc_rows] == table.names[tail]) & (targets == table.names[head])
             if repeats.any():
-                table.fail(arc_rows[np.argmax(repeats)], "the header is repeated here")
+                raise table.fault(arc_rows[np.argmax(repeats)], "the header is repeated here")
         try:
             graph = Graph.from_frame(_frame(table, links, lone, sources, targets, link), 1, 2, "weight")
         except InvalidGraphError as error:
             raise InvalidGraphError(f"{file}: {error}") from None
+        if sources.dtype == object:
+            _warn_of_lookalikes(file, graph.nodes)
         if nodes:
             return nodes.placed(graph, listed[0])
         if graph.coordinates is not None and (geographic is not None or find("x1") is not None):
@@ -116,6 +119,16 @@ def _read(
     return node_files.built(build, coordinates, found)
 
 
+def _warn_of_lookalikes(file: File, ids: Array) -> None:
+    """An accent as a character of its own, or a no-break space, makes a second node that looks the same."""
+    seen: dict[str, str] = {}
+    for one in map(str, ids):
+        other = seen.setdefault(unicodedata.normalize("NFKC", one), one)
+        if other != one:
+            _log.warning("%s: %a and %a look alike, but are two nodes", file, other, one)
+            return
+
+
 def _ends_and_id(table: Table, source: _Choice, target: _Choice) -> tuple[int, int, int | None]:
     if table.has_header:
         tail, head = table.columns.ends(source, target)
@@ -123,7 +136,15 @@ def _ends_and_id(table: Table, source: _Choice, target: _Choice) -> tuple[int, i
         return tail, head, None if link in (tail, head) else link
     if len(table.names) < 2:
         raise FormatError("a table of arcs needs two columns at least, but there is one", table.file)
-    if source is None and target is None and _starts_with_link_numbers(table):
+    counted = _starts_with_link_numbers(table)
+    if source is None and target is None and counted:
+        second, third = (table.column(at).text_ids() for at in (1, 2))
+        if len(set(second) & set(third)) < len(set(third)) / 2:
+            raise FormatError(
+                "column 1 counts the rows: does it hold link ids or nodes? "
+                "Give the options source=2 and target=3, or source=1 and target=2",
+                table.file,
+            )
         _log.warning(
             "%s: column 1 counts the rows, so it is taken for link ids and columns 2 and 3 for the ends; "
             "the options source and target overrule that",
@@ -131,16 +152,14 @@ def _ends_and_id(table: Table, source: _Choice, target: _Choice) -> tuple[int, i
         )
         return 1, 2, 0
     tail, head = table.columns.ends(source or 1, target or 2)
-    return tail, head, 0 if (tail, head) == (1, 2) and _starts_with_link_numbers(table) else None
+    return tail, head, 0 if (tail, head) == (1, 2) and counted else None
 
 
 def _starts_with_link_numbers(table: Table) -> bool:
     if len(table.names) < 4 or table.row_count < 2:
         return False
-    count, second, third = (table.column(at).whole_ids(strict=False) for at in range(3))
-    if count is None or second is None or third is None:
-        return False
-    return bool(count[0] in (0, 1) and (np.diff(count) == 1).all() and np.isin(third, second).mean() >= 0.5)
+    count = table.column(0).whole_ids(strict=False)
+    return count is not None and bool(count[0] in (0, 1) and (np.diff(count) == 1).all())
 
 
 def _plain_links(table: Table, rows: Array, weight: _Choice, taken: set[int]) -> _Links:
@@ -173,7 +192,7 @@ def _pgrouting_links(table: Table, rows: Array, weight: _Choice) -> _Links:
     chosen = columns.weight(weight or "cost", (), table.holds_numbers)
     cost = chosen if chosen is not None and reverse_of(chosen) is not None else columns.pick("cost", "cost")
     reverse = reverse_of(cost)
-    ways = []
+    ways: list[Array] = []
     for at in (cost, reverse):
         if at is None:
             ways += [rows[:0], ways[1][:0]]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import functools
+import io
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,8 +55,8 @@ def names_ends(cells: list[str]) -> bool:
     return True
 
 
-def lines_of(text: str) -> list[str]:
-    return re.split(r"\r\n?|\n", text)
+def lines_of(text: str) -> Iterator[str]:
+    return (line.removesuffix("\n") for line in io.StringIO(text, newline=None))
 
 
 @functools.cache
@@ -82,7 +83,7 @@ def find_layout(
 ) -> Layout:
     """`is_header` knows the names that the caller looks for. The other two override what is found."""
     if "\0" in start:
-        raise FormatError("this is not a text table: it holds NUL bytes")
+        raise FormatError("a NUL byte is not text", line=start.count("\n", 0, start.index("\0")) + 1)
     lines: list[tuple[int, str]] = []
     comments: list[tuple[int, str]] = []
     for number, line in enumerate(lines_of(start), 1):
@@ -90,8 +91,10 @@ def find_layout(
             delimiter = delimiter or announced[1]
         elif comment := _COMMENT.match(line):
             comments.append((number, comment[1]))
-        elif line.strip(' \t,;|"\x1a') and len(lines) < _ROWS_SEEN:
+        elif line.strip(' \t,;|"\x1a'):
             lines.append((number, line))
+            if len(lines) == _ROWS_SEEN:
+                break
     if not lines:
         raise FormatError("there are no rows")
     delimiter = _find_delimiter(lines, is_header) if delimiter is None else _checked_delimiter(delimiter)
@@ -109,7 +112,9 @@ def find_layout(
         for names in (split(text, delimiter), split(text, BLANK)):
             if len(names) == len(first.cells) and is_header(names):
                 return Layout(delimiter, names, first.line, first.cells)
-    return Layout(delimiter, None, first.line, without_empty_end(first.cells))
+    widths = Counter(len(without_empty_end(row.cells)) for row in reversed(rows))
+    width = widths.most_common(1)[0][0]
+    return Layout(delimiter, None, first.line, (first.cells + [""] * width)[:width])
 
 
 def _title_length(rows: list[_Row]) -> int:
@@ -119,7 +124,7 @@ def _title_length(rows: list[_Row]) -> int:
         return 0
     for at, row in enumerate(rows):
         cells = without_empty_end(row.cells)
-        if len(cells) == len(last) or any(map(is_number, cells[:2])):
+        if len(cells) == len(last) or any(map(is_number, cells[:1])):
             return at
     return 0
 
@@ -168,7 +173,9 @@ def _find_header(rows: list[_Row], is_header: Recognizer, header: bool | None) -
     if known and (numeric or any(len(cell) > 1 for cell in rows[known[-1]].cells)):
         return known[-1]
     wordy = [
-        at for at in range(top) if len(rows[at].cells) >= width and not any(map(is_number, rows[at].cells))
+        at
+        for at, (_, cells) in enumerate(rows[:top])
+        if len(cells) >= width and any(cells[1:]) and not any(map(is_number, cells))
     ]
     if numeric and wordy:
         return wordy[-1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import logging
 import re
 from collections.abc import Callable
@@ -35,21 +36,20 @@ class NodeFile:
         """The graph with these coordinates, and with the listed nodes that have no arcs."""
         distinct, first, inverse = np.unique(ids, return_index=True, return_inverse=True)
         same = np.isclose(self.places[first][inverse], self.places, rtol=0, atol=0, equal_nan=True)
-        self.ids.refuse(~same.all(axis=1), ", a node that is listed above in another place")
+        self.ids.refuse(~np.all(same, axis=1), ", a node that is listed above in another place")
         nodes = np.unique(np.concatenate((graph.nodes, distinct)))
-        unplaced = len(nodes) - len(distinct)
-        if unplaced and unplaced == graph.node_count:
+        if graph.node_count and len(nodes) == graph.node_count + len(distinct):
             raise FormatError(
                 f"none of these nodes is in the graph, whose first is {graph.nodes[0]}", self.file
             )
-        if unplaced:
-            _log.warning("%s has no place for %d of the %d nodes", self.file, unplaced, len(nodes))
         if len(nodes) > graph.node_count:
             graph = Graph.from_arcs(
                 graph.tails, graph.heads, graph.weights, nodes, arc_ids=graph.arc_ids, zones=graph.zones
             )
         coordinates = np.full((graph.node_count, 2), np.nan)
         coordinates[graph.positions(ids)] = self.places
+        if unplaced := np.isnan(coordinates).any(axis=1).sum():
+            _log.warning("%s has no place for %d of the %d nodes", self.file, unplaced, len(nodes))
         return graph.with_coordinates(coordinates, self.geographic)
 
 
@@ -123,7 +123,7 @@ def read(file: File, geographic: bool | None, decimal: str | None, encoding: str
 
 def _text_table(text: TextFile) -> Table:
     """A TNTP node file has blanks between its cells, a ; after them, and perhaps ~ and <KEY> lines."""
-    for number, line in enumerate(lines_of(text.start)[:20], 1):
+    for number, line in enumerate(itertools.islice(lines_of(text.start), 20), 1):
         names = without_empty_end(split(line.strip("~; \t"), BLANK))
         if _names_axes(names) and names[0].lower() == "node" and re.search(r"^\s*~|;\s*$", line):
             return text.rows(number + 1, BLANK, names, comments="~#", as_tab=b";")

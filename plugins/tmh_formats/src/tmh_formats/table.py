@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +18,8 @@ from tmh_core import FormatError
 from tmh_core.plugin import Columns
 from tmh_formats.layout import SPREADSHEET_ERRORS, is_number
 
+_log = logging.getLogger("tmh")
+
 Array = NDArray[Any]
 File = str | os.PathLike[str]
 
@@ -24,7 +27,8 @@ FORMULA = r"'*[=+\-@]"
 """How a text starts that is written with a leading ', so that a spreadsheet does not run it."""
 
 _ABSENT = rf"(?i)^(null|none|nan|na|n/a|\\N|#({SPREADSHEET_ERRORS}))?$"
-_WHOLE = r"^(0|-?[1-9]\d*)(\.0+)?$"
+WHOLE = r"^(0|-?[1-9]\d*)(\.00?)?$"
+_GROUPED = r"^[1-9]\d{0,2}([.,' \x{a0}\x{202f}]\d\d\d)+$"
 _ROUNDED = r"(?i)^\d([.,]\d+)?e\+\d+$"
 _INFINITE = r"(?i)^[+-]?inf(inity)?$"
 _TRUE, _FALSE = r"(?i)^(1|1\.0|t|true|y|yes)$", r"(?i)^(0|0\.0|f|false|n|no)$"
@@ -32,7 +36,7 @@ _READ_AS_TEXT = (pa.types.is_boolean, pa.types.is_decimal, pa.types.is_null, pa.
 
 
 def _number_pattern(decimal: str, grouping: str) -> str:
-    digits = rf"([1-9]\d\d?|[1-9])([{grouping} '\x{{a0}}\x{{202f}}]\d\d\d)+|\d+"
+    digits = rf"[1-9]\d{{0,2}}([{grouping} '\x{{a0}}\x{{202f}}]\d\d\d)+|\d+"
     return rf"(?i)^[+-]?((({digits})([{decimal}]\d*)?|[{decimal}]\d+)(e[+-]?\d+)?|inf|infinity)$"
 
 
@@ -72,10 +76,10 @@ class Table:
     def columns(self) -> Columns:
         return Columns(self.names, lambda cause: FormatError(cause, self.file))
 
-    def fail(self, row: int, cause: str) -> NoReturn:
+    def fault(self, row: int, cause: str) -> FormatError:
         if self.lines is None:
-            raise FormatError(f"row {row + 1}: {cause}", self.file)
-        raise FormatError(cause, self.file, int(self.lines[row]))
+            return FormatError(f"row {row + 1}: {cause}", self.file)
+        return FormatError(cause, self.file, int(self.lines[row]))
 
     def column(self, at: int, rows: Array | None = None) -> Column:
         """A column, or its cells in some rows only."""
@@ -106,12 +110,14 @@ class Column:
     def refuse(self, wrong: Array, cause: str) -> None:
         """Raise for the first cell that is wrong, if any is."""
         if wrong.any():
-            at = int(np.argmax(wrong))
-            value = self.cells[at].as_py()
-            what = "is empty" if value in ("", None) else f"holds {str(value)[:60]!r}"
-            self._table.fail(
-                at if self._rows is None else int(self._rows[at]), f"{self._title} {what}{cause}"
-            )
+            raise self._fault(int(np.argmax(wrong)), cause)
+
+    def _fault(self, at: int, cause: str) -> FormatError:
+        value = self.cells[at].as_py()
+        what = "is empty" if value in ("", None) else f"holds {str(value)[:60]!r}"
+        return self._table.fault(
+            at if self._rows is None else int(self._rows[at]), f"{self._title} {what}{cause}"
+        )
 
     def _check_type(self) -> None:
         if not (_is_text(self.cells) or _is_numeric(self.cells)):
@@ -148,11 +154,9 @@ class Column:
             return None
         padded = pc.and_(pc.starts_with(cells, "0"), pc.not_equal(cells, "0"))
         if not _all_digits(cells) or pc.any(padded).as_py():
-            whole = matches(cells, _WHOLE)
-            if strict and whole.sum() >= len(whole) / 2:
-                self.refuse(self.absent(), ", but a node id belongs there")
+            whole = matches(cells, WHOLE)
             if strict:
-                self.refuse(matches(cells, _ROUNDED), ", an id that may have lost digits to rounding")
+                self._check_text_ids(whole)
             if not whole.all():
                 return None
             cells = pc.replace_substring_regex(cells, r"\.0+$", "")
@@ -160,6 +164,17 @@ class Column:
             return np.asarray(cells.cast(pa.int64()))
         except pa.ArrowInvalid:
             return None
+
+    def _check_text_ids(self, whole: Array) -> None:
+        """What a spreadsheet or a slip has made of a number would be a node of its own."""
+        self.refuse(matches(self.cells, _ROUNDED), ", an id that may have lost digits to rounding")
+        grouped = matches(self.cells, _GROUPED)
+        if whole.any() and (whole | grouped).all():
+            self.refuse(grouped, ", but an id has no mark between its thousands")
+        if whole.sum() >= len(whole) / 2:
+            self.refuse(self.absent(), ", but a node id belongs there")
+        if 0.9 * len(whole) <= whole.sum() < len(whole):
+            _log.warning("%s", self._fault(int(np.argmin(whole)), " among numbers, so all ids are text"))
 
     def text_ids(self) -> Array:
         texts = self.texts()
@@ -189,7 +204,8 @@ class Column:
             values = np.asarray(self.cells.cast(pa.float64()))
         except pa.ArrowInvalid:
             return None
-        return values if np.isfinite(values).all() and (values != np.floor(values)).any() else None
+        is_real = (values != np.floor(values)).any() or pc.any(pc.match_substring(self.cells, ".")).as_py()
+        return values if is_real and np.isfinite(values).all() else None
 
     def _spelled_numbers(self, optional: bool) -> Array:
         texts = pc.replace_substring(self.cells, "−", "-")

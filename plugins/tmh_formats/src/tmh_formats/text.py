@@ -19,7 +19,15 @@ from pyarrow import csv
 from tmh_core import FormatError, LimitError
 from tmh_core.files import open_utf8
 from tmh_core.plugin import memory_size
-from tmh_formats.layout import BLANK, SPREADSHEET_ERRORS, Recognizer, find_layout, split, without_empty_end
+from tmh_formats.layout import (
+    BLANK,
+    SPREADSHEET_ERRORS,
+    Recognizer,
+    find_layout,
+    is_number,
+    split,
+    without_empty_end,
+)
 from tmh_formats.table import Array, File, Table, matches
 
 _log = logging.getLogger("tmh")
@@ -29,6 +37,7 @@ _BLOCK = 1 << 22
 _LONGEST_ROW = 1 << 24
 _MOST_SPARE = 1000  # empty cells after a row, as spreadsheets write them
 _MEMORY_PER_BYTE = 8  # of text: its cells, their offsets, and the arrays made of them
+_TOTALS = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
 _NEWLINE = ord("\n")
 _IS_ALPHANUMERIC = np.array([bytes([code]).isalnum() for code in range(256)])
 
@@ -52,7 +61,9 @@ class TextFile:
         except FormatError as error:
             raise FormatError(error.cause, self.file, error.line) from None
         names = layout.names and without_empty_end(layout.names)
-        return self.rows(layout.first_line, layout.delimiter, names or len(layout.first_row))
+        table = self.rows(layout.first_line, layout.delimiter, names or len(layout.first_row))
+        _refuse_totals(table)
+        return table
 
     def rows(
         self,
@@ -82,6 +93,13 @@ class TextFile:
             delimiter=delimiter,
             decimal=self._decimal,
         )
+
+
+def _refuse_totals(table: Table) -> None:
+    if table.row_count > 1 and len(table.names) > 1:
+        first, second = (table.load(at)[-1].as_py().strip() for at in (0, 1))
+        if _TOTALS.fullmatch(first) and (not second or is_number(second)):
+            raise table.fault(table.row_count - 1, "this is a row of totals; remove it, or start it with #")
 
 
 def _blocks(file: File, encoding: str | None) -> Iterator[bytes]:

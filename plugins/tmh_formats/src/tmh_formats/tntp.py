@@ -96,7 +96,7 @@ def _preamble(text: TextFile) -> tuple[_Metadata, list[str], int]:
     file = text.file
     metadata: _Metadata = {}
     headers = []
-    number, cells = 0, list[str]()
+    number, line, cells = 0, "", list[str]()
     for number, line in enumerate(lines_of(text.start), 1):
         cells = line.replace(";", " ").split()
         if entry := re.match(r'[\s"]*<([^>]*)>(.*)', line):
