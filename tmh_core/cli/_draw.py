@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -63,7 +64,8 @@ def draw(
         check_folder(output)
         if is_map:
             check_picture(output, _DOT_ENDINGS)
-    solvers = [] if scanned is None else [installed().solver(one.strip()) for one in scanned.split(",")]
+    names = [] if scanned is None else [one.strip() for one in scanned.split(",")]
+    solvers = [one if one.lower() == "auto" else installed().solver(one).name for one in names]
 
     origin, router = graph_source(name, reading), None
     if isinstance(origin, Recipe):
@@ -91,7 +93,7 @@ def draw(
 
     drawing = Map(graph, Sheet(output, title, zoom, pixels))
     if solvers:
-        routers = _routers(graph, solvers, solving)
+        routers = _routers(graph, origin, solvers, solving, reading)
         drawing.scanned([watch(one, *ends, cutoff=limit) for one in routers], ends)
     elif target is not None:
         drawing.route(ends[0], ends[1], answer())
@@ -102,17 +104,23 @@ def draw(
     say(f"wrote {output}")
 
 
-def _routers(graph: Graph, solvers: list[Any], solving: Solving) -> list[Router]:
-    """Each solver gets those of the parameters that it has."""
+def _routers(
+    graph: Graph, origin: Recipe | Path, names: list[str], solving: Solving, reading: Reading
+) -> Iterator[Router]:
+    """Each solver gets those of the parameters that it has, and what the file has prepared for it."""
+    from tmh_core.files._saved import saved_solver
     from tmh_core.lab._cases import entrants
 
-    return [
-        dataclasses.replace(
-            solving, solver=one.solver.name, param=[f"{key}={value}" for key, value in one.parameters.items()]
-        ).router(graph)
-        for one in entrants([solver.name for solver in solvers], key_values(solving.param, "--param"))
-        if one.solver is not None
-    ]
+    for one in entrants(names, key_values(solving.param, "--param")):
+        name, param = (
+            one.solver.name if one.solver else "auto",
+            [f"{key}={value}" for key, value in one.parameters.items()],
+        )
+        own = dataclasses.replace(solving, solver=name, param=param)
+        if isinstance(origin, Path) and saved_solver(origin) == name:
+            yield own.open(origin, reading)
+        else:
+            yield own.router(graph)
 
 
 def _write_dot(graph: Graph, marked: Any, title: str | None, output: Path | None) -> None:

@@ -45,7 +45,7 @@ def picture(path: Path, width: float, height: float, dpi: int) -> Iterator[Figur
     from tmh_core.files import written_whole
 
     with matplotlib.rc_context(_STYLE):
-        figure = Figure((width, height), dpi=dpi, layout="constrained")
+        figure = Figure((width, height), dpi=dpi, layout="compressed")
         yield figure
         with written_whole(path) as draft:
             figure.savefig(draft, format=path.suffix[1:].lower())
@@ -54,11 +54,11 @@ def picture(path: Path, width: float, height: float, dpi: int) -> Iterator[Figur
 
 
 def _reduce_colours(png: Path) -> None:
-    """A palette makes the file about a third of the size, and these pictures have few colours."""
+    """A palette makes the file less than half the size, and these pictures have few colours."""
     from PIL import Image
 
     with Image.open(png) as image:
-        reduced = image.convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        reduced = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     reduced.save(png, "PNG")
 
 

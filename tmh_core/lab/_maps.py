@@ -22,7 +22,7 @@ from tmh_core.router._tree import Tree
 
 _log = logging.getLogger("tmh.draw")
 
-_INK, _FAINT, _ROUTE, _FORWARD, _BACKWARD = "#30343a", "#c9ccd1", "#d1002c", "#2b83c6", "#f0a020"
+_INK, _FAINT, _ROUTE, _FORWARD, _BACKWARD = "#30343a", "#b0b4ba", "#d1002c", "#2b83c6", "#f0a020"
 _INCHES = 10
 _LINKS_A_LINE = 20_000  # the renderer cannot take a line of any length, nor be interrupted in one
 _MOST_VECTOR_MARKS = 20_000  # more go into an SVG or a PDF as an image
@@ -128,7 +128,7 @@ class Map:
         tallness = (1 - margin) * half[1] / half[0]
         width = _INCHES if count > 1 else _INCHES * min(1, 1.2 / tallness)
         self._panel_area = (72 * width / columns) ** 2 * tallness
-        height = rows * (width / columns * tallness + 0.45 * (count > 1)) + 0.35 + 0.35 * bool(title)
+        height = rows * (width / columns * tallness + 0.55 * (count > 1)) + 0.35 + 0.35 * bool(title)
         with picture(self._sheet.path, width, height, round(self._sheet.pixels / width)) as figure:
             all_axes = panels(figure, count, (rows, columns))
             for axes in all_axes:
