@@ -1,0 +1,66 @@
+"""Estimates of time. The constants are seconds, fitted on road, grid and random graphs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from tmh_core.plugin import Cost, Facts, Parameters
+
+Estimate = Callable[[Facts, Parameters], Cost]
+
+_CALL = 3e-5
+
+
+def _pass(facts: Facts) -> float:
+    """One scan of every node."""
+    return 1.5e-8 * facts.node_count + 3e-9 * facts.arc_count
+
+
+def _width(facts: Facts) -> float:
+    """The nodes in a layer of a breadth-first search."""
+    return 1 + facts.node_count / (1 + facts.depth)
+
+
+def _layers(facts: Facts) -> float:
+    """Each layer is a chance to spread a wrong label, unless the graph is too narrow to offer a choice."""
+    return min(facts.depth, 8 * _width(facts))
+
+
+def rescanning(passes: float, passes_a_layer: float) -> Estimate:
+    """For a method that takes as long as so many scans of every node."""
+    return lambda facts, _: Cost(tree=_CALL + (passes + passes_a_layer * _layers(facts)) * _pass(facts))
+
+
+def bellman_ford(facts: Facts, parameters: Parameters) -> Cost:
+    return Cost(tree=_CALL + facts.node_count * (4e-9 * facts.node_count + 1.5e-9 * facts.arc_count))
+
+
+def _dijkstra(facts: Facts) -> float:
+    return _CALL + _pass(facts) + 9e-9 * facts.node_count * math.log2(_width(facts))
+
+
+def tarjan(facts: Facts, parameters: Parameters) -> Cost:
+    """Never below a tree of `johnson`, which must take over for many queries: its bound is far better."""
+    return Cost(tree=max(1.5 * _dijkstra(facts), rescanning(3, 0.007)(facts, parameters).tree))
+
+
+def _potential(facts: Facts, parameters: Parameters) -> float:
+    return tarjan(facts, parameters).tree if facts.min_weight < 0 else 1e-9 * facts.node_count
+
+
+def johnson(facts: Facts, parameters: Parameters) -> Cost:
+    tree = _dijkstra(facts)
+    return Cost(prepare=_potential(facts, parameters), tree=tree, route=(_CALL + tree) / 2)
+
+
+def dag(facts: Facts, parameters: Parameters) -> Cost:
+    return Cost(prepare=_pass(facts), tree=_CALL / 2 + _pass(facts))
+
+
+def floyd_warshall(facts: Facts, parameters: Parameters) -> Cost:
+    return Cost(
+        prepare=_potential(facts, parameters) + 3e-8 * facts.arc_count + 1e-10 * facts.node_count**3,
+        tree=2 * _CALL + 2 * _pass(facts),
+        table=lambda rows, columns: _CALL + 1e-8 * rows * columns,
+    )
