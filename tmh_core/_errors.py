@@ -70,9 +70,13 @@ class NegativeCycleError(Error, ValueError):
         super().__init__(cycle)
 
     def __str__(self) -> str:
-        nodes = " -> ".join(map(str, self.cycle.nodes[:12]))
-        rest = f" ... ({len(self.cycle.arcs)} arcs)" if len(self.cycle.nodes) > 12 else ""
-        return f"negative cycle of weight {self.cycle.distance}: {nodes}{rest}"
+        return f"negative cycle of weight {self.cycle.distance}: {outline(self.cycle)}"
+
+
+def outline(path: Path) -> str:
+    """A path, or the start of a long one, for an error message."""
+    rest = f" ... ({len(path.arcs)} arcs)" if len(path.nodes) > 12 else ""
+    return " -> ".join(map(str, path.nodes[:12])) + rest
 
 
 def did_you_mean(name: Any, known: Iterable[str]) -> str:

@@ -14,7 +14,6 @@ from tmh_core.graph._checks import check_count, checked_coordinates, checked_pos
 from tmh_core.graph._ids import NodeIds, id_array
 from tmh_core.graph._interop import Interop
 from tmh_core.graph._path import Path
-from tmh_core.graph._star import Star, group_arcs
 
 if TYPE_CHECKING:
     from tmh_core.graph._snap import Snap
@@ -206,14 +205,6 @@ class Graph(Interop):
 
     def with_coordinates(self, coordinates: Any, geographic: bool = False) -> Graph:
         return self._replace(coordinates=coordinates, geographic=geographic)
-
-    def _star(self, reverse: bool = False) -> tuple[Star, Array]:
-        """The forward or reverse star over positions, and for each of its slots the arc that it holds."""
-        near, far = self.tail_positions, self.head_positions
-        if reverse:
-            near, far = far, near
-        first_out, arcs = group_arcs(near, self.node_count)
-        return Star(first_out, frozen(far[arcs]), frozen(self.weights[arcs])), arcs
 
     def _path(self, first_position: int, arcs: Array, distance: int | float, **more: Any) -> Path:
         positions = np.concatenate((np.array([first_position], np.uint32), self.head_positions[arcs]))

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from tmh_core._compile import kernel
-from tmh_core._errors import InvalidArgumentError, InvalidGraphError
+from tmh_core._errors import InvalidArgumentError, InvalidGraphError, outline
 from tmh_core.graph._arrays import Array, frozen
 from tmh_core.graph._graph import Graph
 from tmh_core.graph._ids import NodeIds
@@ -59,9 +59,7 @@ def _ordered_positions(graph: Graph, method: str) -> Array:
     order, cycle = _by_depth_first(graph)
     if cycle is None:
         return order
-    shown = " -> ".join(map(str, cycle.nodes[:12]))
-    rest = f" ... ({len(cycle.arcs)} arcs)" if len(cycle.nodes) > 12 else ""
-    raise InvalidGraphError(f"there is no topological order, because of the cycle {shown}{rest}")
+    raise InvalidGraphError(f"there is no topological order, because of the cycle {outline(cycle)}")
 
 
 def _open_star(graph: Graph) -> tuple[Array, Array, Array]:

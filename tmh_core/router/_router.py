@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from tmh_core._errors import InvalidArgumentError, LimitError, UnsupportedError
+from tmh_core._errors import InvalidArgumentError, LimitError, UnsupportedError, outline
 from tmh_core.engine import Engine, Network, Prepared
 from tmh_core.engine._engine import no_cutoff
 from tmh_core.engine._network import network_of
@@ -78,6 +78,8 @@ class Router:
         self._automatic = solver is None
         self._services: dict[int, Service | None] = {}
         if solver is not None:
+            if not (solver.accepts.cyclic or network.facts.acyclic):
+                _refuse_cycle(solver, graph, network)
             offer = _choice.offer_of(solver, network.facts, parameters or {}, limits)
             self._service = Service(graph, network, offer, prepared)
             return
@@ -272,6 +274,17 @@ def block_height(columns: int, rows: int | None) -> int:
     if not isinstance(rows, numbers.Integral) or rows < 1:
         raise InvalidArgumentError(f"a block needs at least one row, not {rows!r}")
     return rows
+
+
+def _refuse_cycle(solver: Solver, graph: Graph, network: Network) -> None:
+    from tmh_core.graph._topological import find_cycle
+
+    cycle = find_cycle(graph)
+    assert cycle is not None
+    raise UnsupportedError(
+        f"{solver.name} takes only acyclic graphs, and this one has the cycle {outline(cycle)}"
+        + _choice.advice(network.facts, "tree")
+    )
 
 
 def _distance(engine: Engine, start: int, end: int) -> Any:
