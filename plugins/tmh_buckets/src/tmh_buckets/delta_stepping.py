@@ -10,7 +10,7 @@ nodes goes through three passes, each of which always stores and then advances b
 
 A wide bucket scans nodes again, and a narrow one sifts the far pile too often, so the width moves towards
 the point where the two cost the same. For weights that no width suits, the buckets work on credit, which
-they earn by reaching nodes. When it runs out a heap takes over for a while. So the buckets do O(n + m)
+they earn by reaching nodes. When it runs out a heap works off the debt. So the buckets do O(n + m)
 work in all, and the heap scans no node twice.
 
 Meyer and Sanders, "Δ-stepping: a parallelizable shortest path algorithm", 2003; the two piles are from
@@ -86,58 +86,53 @@ def search(star: Star, labels: Labels, space: Workspace, sources: Array, target:
         _put(space.far, far_count, source, 0)
         far_count += _ONE
     width = space.first_width
-    while far_count > 0:
-        width = _by_buckets(star, labels, space, far_count, width, target, cutoff)
-        far_count = _by_heap(star, labels, space, target, cutoff)
+    while True:
+        far_count, width, debt = _by_buckets(star, labels, space, far_count, width, target, cutoff)
+        if debt == 0:
+            return
+        far_count = _by_heap(star, labels, space, far_count, debt, target, cutoff)
 
 
 @kernel
 def _by_buckets(
     star: Star, labels: Labels, space: Workspace, far_count: Any, width: float, target: int, cutoff: Any
-) -> float:
-    """Empty bucket after bucket. Out of credit or of room, leave the open nodes in the heap."""
+) -> tuple[Any, float, int]:
+    """Empty bucket after bucket. Returns the far pile's size, the width, and a debt if it had to give up."""
     near, far, batch = space.near, space.far, space.batch
     as_label = labels.distance.dtype.type
-    room = np.uint64(len(near.item) - len(batch.item))
-    credit = _FIRST_CREDIT - space.wage * np.int64(labels.touched_count[0])
-    floor = _least_label(far, far_count)  # no open node is nearer
+    room = np.uint64(len(far.item) - len(batch.item))
+    spent = _earned(labels, space) - _FIRST_CREDIT
+    floor = _least_label(labels, far, far_count)  # no open node is nearer
 
     while far_count > 0 and floor <= _horizon(labels, target, cutoff):
+        if spent > _earned(labels, space) or far_count > room:
+            return far_count, width, max(spent - _earned(labels, space), 1)
         limit = min(floor + as_label(width), _horizon(labels, target, cutoff))
         overhead = np.int64(far_count) + _BATCH_PRICE
-        credit -= overhead
-        front, repeats = _ZERO, 0
+        spent += overhead
         back, far_count = _sift(space, far_count, limit)
         if back == 0:
-            floor = _least_label(far, far_count)
-            width = min(width * 2, space.widest)
+            floor, width = _least_label(labels, far, far_count), min(width * 2, space.widest)
             continue
 
-        while front < back and repeats * _REPEAT_PRICE <= 4 * (overhead + np.int64(far_count)):
-            if credit + space.wage * np.int64(labels.touched_count[0]) < 0 or max(back, far_count) > room:
-                _move_to_heap(labels, near, front, back, space.heap)
-                _move_to_heap(labels, far, _ZERO, far_count, space.heap)
-                return width
+        front, waste = _ZERO, 0
+        while front < back and back + far_count <= room and spent <= _earned(labels, space):
             front, listed = _list_arcs(star, labels, near, front, back, batch)
             improving = _keep_improving(star, labels, batch, listed)
-            back, far_count, repeated = _relax(star, labels, space, improving, limit, back, far_count)
-            repeats += repeated
-            credit -= _BATCH_PRICE + _ARC_PRICE * np.int64(listed)
+            back, far_count, repeats = _relax(star, labels, space, improving, limit, back, far_count)
+            spent += _BATCH_PRICE + _ARC_PRICE * np.int64(listed)
+            waste += _REPEAT_PRICE * repeats
+            if waste > 4 * (overhead + np.int64(far_count)):  # far too wide: begin this bucket again
+                width /= 2
+                break
 
         if front == back:
             floor = limit
-            is_too_wide = repeats * _REPEAT_PRICE > overhead
-            width = width / _WIDTH_STEP if is_too_wide else min(width * _WIDTH_STEP, space.widest)
-        else:  # far too wide: begin this bucket again
-            if far_count + back - front > room:
-                _move_to_heap(labels, near, front, back, space.heap)
-                _move_to_heap(labels, far, _ZERO, far_count, space.heap)
-                return width
-            for at in range(front, back):
-                _put(far, far_count, near.item[at], near.label[at])
-                far_count += _ONE
-            width /= 2
-    return width
+            width = width / _WIDTH_STEP if waste > overhead else min(width * _WIDTH_STEP, space.widest)
+        for at in range(front, back):
+            _put(far, far_count, near.item[at], near.label[at])
+            far_count += _ONE
+    return far_count, width, 0
 
 
 @block
@@ -215,39 +210,43 @@ def _file(space: Workspace, node: int, label: Any, limit: Any, back: Any, far_co
 
 
 @kernel
-def _by_heap(star: Star, labels: Labels, space: Workspace, target: int, cutoff: Any) -> Any:
-    """Dijkstra's algorithm, until buckets are worth another try. Returns the size of the far pile."""
-    queue = space.heap
-    remaining = _FIRST_CREDIT + _HEAP_PRICE * np.int64(heap.size(queue))
+def _by_heap(
+    star: Star, labels: Labels, space: Workspace, far_count: Any, debt: int, target: int, cutoff: Any
+) -> Any:
+    """Dijkstra's algorithm on the far pile, until it has paid for another try. Returns the pile's size."""
+    far, queue, is_queued = space.far, space.heap, labels.mark
+    for at in range(far_count):
+        if labels.distance[far.item[at]] == far.label[at]:
+            is_queued[far.item[at]] = True
+            heap.push(queue, far.item[at], far.label[at])
+
+    debt += _FIRST_CREDIT + _HEAP_PRICE * np.int64(far_count)
     while heap.size(queue) > 0 and heap.least_key(queue) <= _horizon(labels, target, cutoff):
-        if remaining < 0 and heap.size(queue) >= _FEWEST_WORTH_A_BATCH:
+        if debt < 0 and heap.size(queue) >= _FEWEST_WORTH_A_BATCH:
             break
-        remaining -= _HEAP_PRICE
+        debt -= _HEAP_PRICE
         node = heap.pop(queue)
-        labels.mark[node] = False
+        is_queued[node] = False
         for arc in scan(star, labels, node):
             if relax(star, labels, node, arc):
                 head = star.head[arc]
-                if labels.mark[head]:
+                if is_queued[head]:
                     heap.decrease(queue, head, labels.distance[head])
                 else:
-                    labels.mark[head] = True
+                    is_queued[head] = True
                     heap.push(queue, head, labels.distance[head])
 
     count = np.uint64(heap.size(queue))
     for slot in range(count):
-        labels.mark[queue.item[slot]] = False
-        _put(space.far, slot, queue.item[slot], queue.key[slot])
+        is_queued[queue.item[slot]] = False
+        _put(far, slot, queue.item[slot], queue.key[slot])
     heap.clear(queue)
     return count
 
 
-@kernel
-def _move_to_heap(labels: Labels, pile: Pile, start: Any, end: Any, queue: heap.Heap) -> None:
-    for at in range(start, end):
-        if labels.distance[pile.item[at]] == pile.label[at]:
-            labels.mark[pile.item[at]] = True
-            heap.push(queue, pile.item[at], pile.label[at])
+@block
+def _earned(labels: Labels, space: Workspace) -> int:
+    return space.wage * np.int64(labels.touched_count[0])
 
 
 @block
@@ -257,8 +256,8 @@ def _put(pile: Pile, at: Any, item: Any, label: Any) -> None:
 
 
 @block
-def _least_label(pile: Pile, count: Any) -> Any:
-    least = pile.label[0]
+def _least_label(labels: Labels, pile: Pile, count: Any) -> Any:
+    least = labels.infinity
     for at in range(count):
         least = min(least, pile.label[at])
     return least
