@@ -1,0 +1,1 @@
+"""The contestants of `targets.py`, and the processes in which they run."""

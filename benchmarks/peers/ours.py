@@ -1,0 +1,58 @@
+"""Take Me Home as a contestant, through its public interface."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+import tmh_core as tmh
+from peers.arena import Arcs, Contestant
+from tmh_core import generate
+
+
+class Ours(Contestant):
+    def __init__(self, arcs: Arcs, solver: str = "auto") -> None:
+        if solver == "ch":  # keep compiling out of the build's time
+            tmh.Router(generate.road(2000), solver)
+        self.graph = tmh.Graph.from_arcs(arcs.tail, arcs.head, arcs.weight, range(arcs.node_count))
+        with self.building():
+            self.router = tmh.Router(self.graph, solver)
+
+    def distances(self, answer: Any) -> Any:
+        return getattr(answer, "distances", answer)
+
+    def tree(self, source: int) -> Any:
+        """Distances and parents, as arrays in the graph's order."""
+        tree = self.router.tree(source)
+        distances, _ = tree.distances, tree.parent_arcs
+        return distances
+
+    def tree_unread(self, source: int) -> Any:
+        """The call alone. The tree knows its distances and parents, but makes the arrays on first use."""
+        return self.router.tree(source)
+
+    def tree_with_new_router(self, source: int) -> Any:
+        self.router = tmh.Router(self.graph)
+        return self.tree(source)
+
+    def tree_distances(self, source: int) -> Any:
+        return self.router.tree(source).distances
+
+    def one_by_one(self, sources: list[int], targets: list[int]) -> Any:
+        return list(map(self.router.distance, sources, targets))
+
+    def batch(self, sources: list[int], targets: list[int], threads: int = 1) -> Any:
+        return self.router.pairs(sources, targets, threads)
+
+    def table(self, sources: list[int], targets: list[int], threads: int = 1) -> Any:
+        return self.router.matrix(sources, targets, threads)
+
+    def batch_on_two_threads(self, sources: list[int], targets: list[int]) -> Any:
+        return self.batch(sources, targets, 2)
+
+    def table_on_two_threads(self, sources: list[int], targets: list[int]) -> Any:
+        return self.table(sources, targets, 2)
+
+    def all_pairs(self) -> Any:
+        return tmh.Router(self.graph, self.router.solver).matrix(np.arange(self.graph.node_count), threads=1)
