@@ -17,6 +17,10 @@ IDS, PLACES = ["3", "007", "12"], ["43.7,7.4", "-1.5,8"]
         (gzip.compress(b'\xef\xbb\xbf"3"\n"007"\n"12"\n'), IDS),
         ("3, 007, 12\n", IDS),
         ("3 007 12", IDS),
+        ("```\n3\n007\n12\n```\n", IDS),
+        ("node\n3.0\n12.0\n", ["3", "12"]),
+        ("#depots\n#1\n#2\n", ["#1", "#2"]),
+        ("sep=,\n43.7,7.4\n-1.5,8\n", PLACES),
         ("3;\n007;\n;\n12;\n", IDS),
         ("Our depots, 2024\n\nNode ID\n3\n007\n12\n", IDS),
         ("name\tnode_id\tlat\tlon\na\t3\t1\t1\nb\t007\t1\t1\nc\t12\t1\t1\n", IDS),
@@ -40,6 +44,7 @@ def test_a_list_is_read_however_it_was_saved(file, content, entries):
     [
         ("# none\n", "no nodes"),
         ("node\n", "no nodes"),
+        ("node\n1\n#N/A\n", "line 3: a spreadsheet's error"),
         ("1,2,3\n4,5,6\n", "line 1: expected a node's id or LAT,LON"),
         ("source,target\n1,2\n", "both source and target"),
         ("name,node\na,1\nb,\n", "line 3: node is empty"),

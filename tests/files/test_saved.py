@@ -227,3 +227,14 @@ def test_a_graph_of_version_1_still_opens(contents):
 def test_a_graph_alone_loads_as_an_automatic_router():
     pytest.importorskip("tmh_heaps")
     assert tmh.Router.load(FIXTURES / "towns-1.tmh").distance("Ash", "Yew") == 5.5
+
+
+def test_a_hierarchy_of_version_1_still_answers():
+    pytest.importorskip("tmh_hierarchies")
+    router = tmh.Router.load(FIXTURES / "grid-ch-1.tmh")
+    assert router.solver == "ch"
+    # A 6 by 6 grid, numbered by rows, in which a step sideways costs 2 and a step up or down 3.
+    rows, columns = np.divmod(np.arange(36), 6)
+    expected = 3 * abs(rows[:, None] - rows) + 2 * abs(columns[:, None] - columns)
+    assert np.array_equal(router.matrix(range(36)).distances, expected)
+    assert router.graph.weights[router.route(0, 35).arcs].sum() == 25

@@ -24,6 +24,8 @@ _ROLES = ("id", "source", "target", "origin", "destination", "zone")
 _ID_COLUMNS = tuple(role + ending for role in _ROLES for ending in ("", "s", "id"))
 _PLACE_COLUMNS = (("lat", "latitude"), ("lon", "lng", "long", "longitude"))
 _NUMBER = r"[+-]?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?"
+_NO_ENTRY = re.compile(r"[\s\x1a]*$|\s*#(?![0-9])|```|sep=.$")
+_SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|[A-Z/0]+[!?])")
 
 
 def read_node_list(path: FilePath) -> list[str]:
@@ -38,6 +40,8 @@ def read_node_list(path: FilePath) -> list[str]:
         entries = _without_header(rows, path)
     if not entries:
         raise FormatError("it lists no nodes", path)
+    if all(re.fullmatch(r"-?[0-9]+\.0", entry) for entry in entries):  # a column that went through floats
+        entries = [entry.removesuffix(".0") for entry in entries]
     _log.info("read %s: %d entries", path, len(entries))
     return entries
 
@@ -48,7 +52,9 @@ def _lines(path: Path) -> list[tuple[int, str]]:
         for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
             if len(line) == _LONGEST_LINE or "\0" in line:
                 raise FormatError("this is not a list of nodes in text", path, number)
-            if line.strip().strip("\x1a") and not line.lstrip().startswith("#"):
+            if _SPREADSHEET_ERROR.match(line):
+                raise FormatError(f"a spreadsheet's error stands here: {line.strip()!r:.80}", path, number)
+            if not _NO_ENTRY.match(line):
                 lines.append((number, line))
     return lines
 

@@ -20,6 +20,7 @@ class WeightMatrix(Representation):
     """A cell holds the weight. So there are no parallel arcs, and arcs have neither numbers nor ids."""
 
     name = "weight-matrix"
+    _keeps_numbers = False
 
     @staticmethod
     def _size(node_count: int, arc_count: int) -> int:

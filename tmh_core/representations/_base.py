@@ -51,6 +51,7 @@ class Representation(abc.ABC):
     """
 
     name: ClassVar[str]
+    _keeps_numbers = True
 
     def __init__(self, graph: Graph) -> None:
         if (size := self.size_for(graph)) > memory_size() / 2:  # an edit may copy it
@@ -159,9 +160,10 @@ class Representation(abc.ABC):
         if weights.dtype.kind == "f" and self._dtype.kind == "i":
             arcs, self._dtype = self._all(), weights.dtype
             self._build(len(self._ids), arcs._replace(weights=arcs.weights.astype(self._dtype)))
-        self._insert(*ends, weights[0], self._next_number)
+        weight, number = weights.astype(self._dtype).item(), self._next_number
+        self._insert(*ends, weight, number)
         self._next_number += 1
-        return self.arcs_between(tail, head)[-1]
+        return Arc(self._ids[ends[0]], self._ids[ends[1]], weight, number if self._keeps_numbers else None)
 
     def remove_arc(self, arc: Arc) -> None:
         self._delete(*self._stored(arc))
