@@ -1,0 +1,107 @@
+"""The manual's Python code runs, and the plugin reference leaves nothing out.
+
+A block that starts with `# PATH.py` is that file, and one that starts with `# add to PATH.py` is its next
+part. The other blocks of a page run in order as one script, until a file comes between them.
+"""
+
+import dataclasses
+import importlib
+import os
+import pkgutil
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tmh_core import engine, kernels, plugin
+from tmh_core.testing._checks import checks_for
+
+ROOT = Path(__file__).parent.parent
+
+# Pages whose blocks need nothing but an empty folder.
+PAGES = [
+    "docs/plugin-reference.md",
+]
+
+
+def python(folder, *arguments, **variables):
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=folder, env=os.environ | variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def run_page(page, folder, **variables):
+    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
+    assert blocks
+    script = ""
+    for block in [*blocks, None]:
+        file = block and re.match(r"# (add to )?(\S+\.py)\n", block)
+        if block and not file:
+            script += block
+            continue
+        if script:
+            (folder / "page.py").write_text(script)
+            python(folder, "page.py", **variables)
+            script = ""
+        if file:
+            with (folder / file[2]).open("a" if file[1] else "w") as stream:
+                stream.write(block)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_code_of_a_page_runs(page, tmp_path):
+    run_page(page, tmp_path)
+
+
+def test_the_tutorial_ends_with_a_plugin_that_conforms(tmp_path):
+    python(tmp_path, "-m", "tmh_core", "new-plugin", "my-queue")
+    # What `pip install -e` would do, without touching this environment.
+    source = tmp_path / "my-queue" / "src"
+    metadata = source / "my_queue-0.1.0.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: my-queue\nVersion: 0.1.0\n")
+    (metadata / "entry_points.txt").write_text("[tmh]\nmy_queue = my_queue\n")
+    run_page("docs/plugin-tutorial.md", tmp_path, PYTHONPATH=str(source))
+    report = python(tmp_path, "-m", "tmh_core", "check", "my-queue", PYTHONPATH=str(source))
+    assert report.endswith("3 passed, 0 failed\n")
+
+
+def public_names():
+    for module in ("plugin", "engine", "kernels", "files", "testing"):
+        yield from importlib.import_module(f"tmh_core.{module}").__all__
+    for queue in (found.name for found in pkgutil.iter_modules(kernels.__path__) if found.name[0] != "_"):
+        module = importlib.import_module(f"tmh_core.kernels.{queue}")
+        for name, value in vars(module).items():
+            if name[0] != "_" and getattr(value, "__module__", None) == module.__name__:
+                yield f"{queue}.{name}"
+    for described in (
+        plugin.Solver,
+        plugin.Accepts,
+        plugin.Cost,
+        plugin.Parameter,
+        plugin.Facts,
+        plugin.Format,
+    ):
+        yield from (field.name for field in dataclasses.fields(described))
+    for kind in (engine.Engine, engine.Network):
+        yield from (name for name in vars(kind) if name[0] != "_")
+    able = plugin.Solver(
+        name="able",
+        summary="Declares all that a check can ask for",
+        engine=engine.Engine,
+        accepts=plugin.Accepts(negative=True),
+        label_setting=True,
+        parameters=(plugin.Parameter("flag", bool, ""),),
+    )
+    yield from (check.__name__ for check in checks_for(able))
+
+
+def test_the_plugin_reference_lists_every_public_name():
+    reference = (ROOT / "docs" / "plugin-reference.md").read_text()
+    assert {
+        name for name in public_names() if not re.search(rf"`@?{re.escape(name)}[`(]", reference)
+    } == set()
