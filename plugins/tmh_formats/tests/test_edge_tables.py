@@ -18,6 +18,7 @@ TWO = [(1, 2, 5), (2, 3, 7)]
         "1, 2, 5\n2, 3, 7\n",
         "  1 \t 2   5\n2 3 7  \n",
         "Roads,,\n,,\n1,2,5\n2,3,7\n",
+        'from\tto\t"length\n(km)"\tname\n1\t2\t5\t"a\nb\nc"\n2\t3\t7\t"d\ne"\n',
         "1|2|5\n2|3|7\n",
         "sep=;\nfrom;to;km\n1;2;5\n2;3;7\n",
         "# FromNodeId\tToNodeId\tw\n1\t2\t5\n# a remark\n2\t3\t7\n",

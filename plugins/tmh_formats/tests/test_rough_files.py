@@ -118,7 +118,7 @@ def test_a_damaged_node_file(save, samples, kind, content):
 
 UNDER_A_CAP = """
 import resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
+resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 import tmh_core as tmh
 for file in sys.argv[1:]:
     try:
@@ -131,14 +131,14 @@ for file in sys.argv[1:]:
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 def test_limits_under_a_cap_on_memory(save):
     def endless(start, filler):  # 4 GB once it is unpacked
-        return gzip.compress(start) + gzip.compress(filler * ((1 << 24) // len(filler))) * 256
+        return gzip.compress(start) + gzip.compress(filler * ((1 << 20) // len(filler))) * 4096
 
     banner = "%%MatrixMarket matrix coordinate real general\n"
     cases = {
         "many.mtx": (banner + "2147483648 2147483648 0\n", "too many"),
         "nodes.mtx": (banner + "2000000000 2000000000 1\n1 2 3\n", "do not fit"),
         "entries.mtx": (banner + "2 2 2000000000\n1 2 3\n", "do not fit"),
-        "cut.mtx": (banner + "2 2 50000000\n1 2 3\n", "promises 50000000"),
+        "cut.mtx": (banner + "2 2 20000000\n1 2 3\n", "promises 20000000"),
         "nodes.tntp": ("<NUMBER OF NODES> 2000000000\n1 2 3 4 5\n", "do not fit"),
         "zones.tntp": ("<FIRST THRU NODE> 2000000000\n1 2147483647 3 4 5\n", "Graph of 2 nodes"),
         "first.csv": (endless(b"", b"1,"), "does not end"),

@@ -23,6 +23,8 @@ _DELIMITERS = ("\t", ";", "|", ",", BLANK)  # one that is rarer within cells com
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "blank": BLANK, "space": BLANK, "comma": ",", "semicolon": ";"}
 _COMMENT = re.compile(rf"\s*(?:#(?!{SPREADSHEET_ERRORS})|%)+(.*)")
 _NUMBER = re.compile(r"[+\-−]?([.,]?\d[\d.,]*+(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
+_QUOTED = r'(?<![^\s,;|])"(?:[^"]|""){0,10000}+"(?![^\s,;|])'
+_RECORD = re.compile(rf'([ \t]*[#%][^\r\n]*|(?:[^"\r\n]++|{_QUOTED}|")*+)(?:\r\n?|\n|\Z)')
 _ROWS_SEEN = 100
 _MOST_COLUMNS = 10_000
 
@@ -86,7 +88,7 @@ def find_layout(
         raise FormatError("a NUL byte is not text", line=start.count("\n", 0, start.index("\0")) + 1)
     lines: list[tuple[int, str]] = []
     comments: list[tuple[int, str]] = []
-    for number, line in enumerate(lines_of(start), 1):
+    for number, line in _records(start):
         if number == 1 and (announced := re.fullmatch(r'(?i)"?sep=([,;|\t ])"?', line)):
             delimiter = delimiter or announced[1]
         elif comment := _COMMENT.match(line):
@@ -105,7 +107,7 @@ def find_layout(
     at = None if header is False else _find_header(rows, is_header, header)
     if at is not None:
         first_row = rows[at + 1].cells if at + 1 < len(rows) else []
-        return Layout(delimiter, rows[at].cells, rows[at].line + 1, first_row)
+        return Layout(delimiter, rows[at].cells, rows[at].line + 1 + lines[at][1].count("\n"), first_row)
     first = rows[_title_length(rows)]
     above = [text for number, text in comments if number < first.line and header is not False]
     for text in reversed(above):  # numpy and SNAP put the header in a comment
@@ -115,6 +117,16 @@ def find_layout(
     widths = Counter(len(without_empty_end(row.cells)) for row in reversed(rows))
     width = widths.most_common(1)[0][0]
     return Layout(delimiter, None, first.line, (first.cells + [""] * width)[:width])
+
+
+def _records(start: str) -> Iterator[tuple[int, str]]:
+    """Numbered lines, joined where a quoted cell runs on."""
+    at, number = 0, 1
+    while at < len(start):
+        record = _RECORD.match(start, at)
+        assert record is not None  # it takes any line
+        yield number, record[1]
+        at, number = record.end(), number + len(re.findall(r"\r\n?|\n", record[0]))
 
 
 def _title_length(rows: list[_Row]) -> int:
@@ -145,7 +157,9 @@ def _find_delimiter(lines: list[tuple[int, str]], is_header: Recognizer) -> str:
         if not full:
             return False, False, -1
         width, count = Counter(map(len, reversed(full))).most_common(1)[0]
-        headed = any(is_header(cells) for cells in full[:20] if abs(len(cells) - width) <= 1)
+        headed = any(
+            is_header(cells) for cells in full[:20] if abs(len(cells) - width) <= 1 and width <= _MOST_COLUMNS
+        )
         if delimiter == BLANK:  # any title has blanks, and so have cells
             headed = headed and count > len(rows) / 2
         usual = count / len(rows)

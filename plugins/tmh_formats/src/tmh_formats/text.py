@@ -180,8 +180,10 @@ def _row_starts(
     mark = re.escape(delimiter).replace("\\\t", r"\t")
     quoted = r' *"[^"]*(?:""[^"]*)*'
     cell = rf'(?:{quoted}" *| *(?:[^ "\n{mark}][^\n{mark}]*)?)'
-    whole_row = re.compile(rf"(?:(?>{cell}){mark})*+(?>{cell})\n".encode())
-    open_row = re.compile(rf"(?:(?>{cell}){mark})*+(?>{quoted})\Z".encode())
+    # Arrow's patterns never go back; Python's must be told not to.
+    firm_cell = cell.replace(quoted, f"(?>{quoted})")
+    whole_row = re.compile(rf"(?:{firm_cell}{mark})*+{firm_cell}\n".encode())
+    open_row = re.compile(rf"(?:{firm_cell}{mark})*+(?>{quoted})\Z".encode())
     starts = np.ones(len(offsets), bool)
     for at in np.flatnonzero(wanted & ~matches(lines, rf"^(?:{cell}{mark})*{cell}\n$")).tolist():
         if not starts[at]:
