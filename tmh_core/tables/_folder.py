@@ -113,7 +113,7 @@ class Folder:
     def load(self, number: int, file: Path) -> Array:
         part = self.parts[number]
         try:
-            cells = np.lib.format.open_memmap(file, "r")  # which never allocates what a header claims
+            cells: Array = np.lib.format.open_memmap(file, "r")  # never allocates what a header claims
         except OSError:
             raise
         except Exception as error:  # numpy parses the header as Python, and lets those errors through

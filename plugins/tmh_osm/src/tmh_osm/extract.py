@@ -30,7 +30,7 @@ from tmh_osm.pbf_check import check_strings
 from tmh_osm.profiles import Profile
 from tmh_osm.xml_text import xml_chunks
 
-LARGEST_INDEXED_IN_MEMORY = 16 << 20  # bytes of file, which hold some 2 million nodes at most
+LARGEST_INDEXED_IN_MEMORY = 16 << 20  # bytes of file, which in a real extract are some 2 million nodes
 _SIGNS_OF_DAMAGE = (
     RuntimeError,
     ValueError,
