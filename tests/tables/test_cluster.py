@@ -21,7 +21,7 @@ def client():
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )  # fmt: skip
     # On a busy machine a killed worker needs longer to come back than the cluster would wait for it.
-    patience = dask.config.set({"distributed.deploy.lost-worker-timeout": "10min"})
+    patience = dask.config.set({"distributed.deploy.lost-worker-timeout": "600s"})
     with patience, cluster, distributed.Client(cluster, set_as_default=False) as client:
         yield client
 
