@@ -20,7 +20,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import tmh_core as tmh
-from tmh_core.engine._network import network_of
 from tmh_core.lab._bench import Case, Entrant, Plan, compare
 from tmh_core.lab._cases import Sweep, cases, entrants
 from tmh_core.lab._charts import write_chart
@@ -34,11 +33,11 @@ FAMILIES = ("random4", "long", "square")
 
 GOAL = 1.25
 """The most that `auto` should take, as a multiple of the fastest."""
-PATIENCE, LEAST_PATIENCE = 3, 0.02
+PATIENCE, LEAST_PATIENCE = 3, 0.01
 """A solver outside the chart is stopped at this many times `auto`, but not before so many seconds."""
 PREPROCESSING = 20
 """A solver preprocesses if it estimates its preparation at more than this many of its trees."""
-SECONDS_A_REPEAT, MOST_SOURCES = 0.03, 20
+SECONDS_A_REPEAT, MOST_SOURCES = 0.03, 10
 """Small graphs get more sources, so that a repeat of `auto` is long enough to measure."""
 
 
@@ -58,6 +57,7 @@ def experiments(data: Path, quick: bool) -> dict[str, list[Experiment]]:
     roads: list[Recipe | Path] = [data / name for name in ROADS]
     if quick:
         roads = [Recipe("road", {"nodes": 4000, "weight": weight}) for weight in ("length", "time")]
+    networks = roads if quick else [road for road in roads if road != data / ROADS[1]]
     dense = Recipe("random", {"nodes": 200 if quick else 4000, "connected": True})
     sizes = [2**power for power in ((8, 10, 12) if quick else (11, 14, 17, 20))]
     family_solvers = "binary-heap radix-heap dial smart-queue"
@@ -88,7 +88,7 @@ def experiments(data: Path, quick: bool) -> dict[str, list[Experiment]]:
             Experiment(
                 "width",
                 "The width of approximate buckets (DKA)",
-                [*roads[:1], *roads[2:]],
+                networks,
                 "approximate-buckets",
                 Sweep("width", [4**power for power in range(10)]),
                 time_limit=0.3,
@@ -123,11 +123,11 @@ def preprocesses(solver: Solver, facts: Facts) -> bool:
 
 def measured(experiment: Experiment, case: Case, repeats: int) -> list[Row]:
     """The rows of the case's own solvers, and of all others that might beat `auto`."""
-    graph = case.graph()
-    case, facts = dataclasses.replace(case, graph=lambda: graph), network_of(graph).facts
+    case = dataclasses.replace(case, graph=functools.cache(case.graph))
     (trial,) = compare(dataclasses.replace(case, entrants=[Entrant(None)]), Plan(count=2, repeats=1))
     if trial.seconds is None:
         raise tmh.UnsupportedError(f"auto {trial.status} on {case.name}: {trial.note}")
+    facts = Facts(**trial.facts)
     limit = max(PATIENCE * trial.seconds, LEAST_PATIENCE) if experiment.charted else None
     entered = [one.solver for one in case.entrants if not one.parameters]
     others = [
@@ -137,7 +137,11 @@ def measured(experiment: Experiment, case: Case, repeats: int) -> list[Row]:
     ]
     count = min(max(round(SECONDS_A_REPEAT / trial.seconds), 1), MOST_SOURCES)
     plan = Plan(count=count, repeats=repeats, time_limit=experiment.time_limit)
-    return compare(dataclasses.replace(case, entrants=[*case.entrants, *others]), plan)
+    rows = compare(dataclasses.replace(case, entrants=[*case.entrants, *others]), plan)
+    return [
+        dataclasses.replace(row, read_seconds=trial.read_seconds, layout_seconds=trial.layout_seconds)
+        for row in rows
+    ]
 
 
 def verdict(rows: list[Row]) -> Iterator[str]:

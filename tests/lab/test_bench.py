@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -13,7 +14,7 @@ from tmh_core.engine._network import network_of
 from tmh_core.kernels import NO_NODE, new_meter
 from tmh_core.kernels._host import poll
 from tmh_core.lab import _bench, _clock
-from tmh_core.lab._baseline import BreadthFirst
+from tmh_core.lab._baseline import BreadthFirst, _search
 from tmh_core.lab._bench import Case, Entrant, Plan, compare
 from tmh_core.lab._rows import read_rows
 from tmh_core.plugin import Accepts, Cost
@@ -54,8 +55,6 @@ def test_median_and_spread_leave_out_the_warm_up(solver_that, spend):
 
 
 def test_compiling_reading_and_preparing_are_kept_apart(solver_that, spend):
-    from numba.core.compiler_lock import global_compiler_lock
-
     def compile_and_search(engine):
         with global_compiler_lock, global_compiler_lock:
             spend(100)
@@ -67,6 +66,17 @@ def test_compiling_reading_and_preparing_are_kept_apart(solver_that, spend):
     (row,) = compare(case, Plan(count=1, repeats=1))
     times = row.read_seconds, row.prepare_seconds, row.compile_seconds, row.seconds
     assert times == pytest.approx((7, 30, 200, 1))
+
+
+def test_a_slow_first_call_of_a_kernel_does_not_stop_its_solver(solver_that, spend):
+    seconds = iter([60])
+
+    def first_call(engine):
+        with global_compiler_lock:
+            spend(1)
+        spend(next(seconds, 1))
+
+    assert rows_of(solver_that("a", first_call))[0].seconds == pytest.approx(1)
 
 
 def test_refusals_limits_and_faults_become_rows(solver_that, spend):
@@ -98,8 +108,6 @@ def test_refusals_limits_and_faults_become_rows(solver_that, spend):
 
 
 def test_the_limit_stops_a_compiled_kernel():
-    from tmh_core.lab._baseline import _search
-
     network, meter = network_of(generate.square(10_000)), new_meter()
 
     def for_ever():

@@ -49,11 +49,11 @@ def test_ids_stay_text_in_dot():
 def test_a_search_is_what_the_solver_scanned():
     graph = generate.road(900)
     router = tmh.Router(graph, "dary-heap")
-    search, distances = watch(router, 1, 450), router.tree(1).distances
+    search, distances = watch(router, [1, 450]), router.tree(1).distances
     assert search.scans == len(search.forward) == router.route(1, 450).stats.nodes_scanned
     assert set(np.flatnonzero(distances < search.path.distance)) <= set(search.forward)
     assert distances[search.forward].max() <= search.path.distance and not len(search.backward)
-    both_ways = watch(tmh.Router(graph, "bidirectional"), 1, 450)
+    both_ways = watch(tmh.Router(graph, "bidirectional"), [1, 450])
     assert (both_ways.forward[0], both_ways.backward[0]) == (0, 449)
 
 

@@ -123,15 +123,19 @@ def bench(
     reading: Reading,
     graphs: Annotated[
         list[str] | None,
-        typer.Argument(metavar="GRAPH...", help="A file, or a generated graph: `long:2^16,max_weight=100`."),
+        typer.Argument(metavar="GRAPH", help="A file, or a generated graph: `long:2^16,max_weight=100`."),
     ] = None,
     saved: Annotated[
-        list[Path] | None, typer.Option("--from", help="Show saved results, and measure nothing.")
+        list[Path] | None,
+        typer.Option("--from", metavar="FILE", help="Show saved results, and measure nothing."),
     ] = None,
     outputs: Annotated[
         list[Path] | None,
         typer.Option(
-            "--output", "-o", help="Write .csv, .json, or a chart: .png, .svg, .pdf. May be repeated."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .csv, .json, or a chart: .png, .svg, .pdf. May be repeated.",
         ),
     ] = None,
     print_json: Json = False,

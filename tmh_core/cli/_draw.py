@@ -94,7 +94,7 @@ def draw(
     drawing = Map(graph, Sheet(output, title, zoom, pixels))
     if solvers:
         routers = _routers(graph, origin, solvers, solving, reading)
-        drawing.scanned([watch(one, *ends, cutoff=limit) for one in routers], ends)
+        drawing.scanned([watch(one, ends, limit) for one in routers], ends)
     elif target is not None:
         drawing.route(ends[0], ends[1], answer())
     elif source is not None:

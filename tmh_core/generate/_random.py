@@ -117,7 +117,8 @@ def _sample(population: int, count: int, rng: Generator) -> Array:
 
 def _each_by_chance(population: int, chance: float, rng: Generator) -> Array:
     """Jumps from one taken number to the next, by geometric gaps (Batagelj and Brandes, 2005)."""
-    parts, last = [], -1
+    parts: list[Array] = []
+    last = -1
     while True:
         gaps = rng.geometric(chance, min(math.ceil(population * chance), CHUNK))
         taken = last + np.minimum(gaps, population + 1).cumsum()

@@ -190,7 +190,17 @@ class _Run:
         row.estimated_seconds = float(estimate) if estimate < math.inf else None
         row.estimated_prepare_seconds = float(cost.prepare)
         row.estimated_bytes = float(offer.solver.memory(offer.facts, offer.parameters))
-        self._ask(question)  # the first query compiles, and touches fresh memory
+        self._warm_up(question)
+
+    def _warm_up(self, question: tuple[Any, ...]) -> None:
+        """The first query compiles, and touches fresh memory."""
+        compiled_before = self._clock.compiling
+        try:
+            self._ask(question)
+        except OutOfTime:
+            if self._clock.compiling == compiled_before:
+                raise
+            self._ask(question)  # not all the cost of a kernel's first call stops the clock
 
     def repeat(self, questions: Sequence[tuple[Any, ...]]) -> None:
         total, self._stats = 0.0, []

@@ -55,7 +55,7 @@ def write_chart(
     width = max(4.2 * shape[1], 6) + 2 * has_lines
     height = max(shape[0] * max(3.3 * has_lines, 1 + 0.19 * most_bars), 0.23 * len(solvers) * has_lines) + 0.4
     with picture(path, width, height, _DPI) as figure:
-        legend = {}
+        legend: dict[str, Any] = {}
         for axes, ((graph, sweep, query), group) in zip(
             panels(figure, len(groups), shape), groups.items(), strict=True
         ):
@@ -70,7 +70,7 @@ def write_chart(
             axes.set_xlabel(literal(labels[0] if x_label is None else x_label))
             axes.set_ylabel(literal(labels[1] if y_label is None else y_label))
         if legend:
-            figure.legend(list(legend.values()), list(map(literal, legend)), loc="outside right center")
+            figure.legend(list(legend.values()), list(map(literal, legend)), loc="outside right upper")
         if title:
             figure.suptitle(literal(title), fontweight="bold")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import math
 import threading
 import time
@@ -42,7 +43,8 @@ class Clock(event.Listener):
 
     def time(self, work: Callable[[], _Result], limit: float = math.inf) -> tuple[_Result, float]:
         """The work's result and its seconds. A kernel notices the limit where it would notice Ctrl-C."""
-        outer = this_thread.cancelled
+        outer, was_collecting = this_thread.cancelled, gc.isenabled()
+        gc.disable()  # a sweep through all that numba has built takes longer than most queries
         alarm = this_thread.cancelled = _Alarm(self, self.now() + limit)
         try:
             started = self.now()
@@ -54,6 +56,8 @@ class Clock(event.Listener):
             raise OutOfTime from None
         finally:
             this_thread.cancelled = outer
+            if was_collecting:
+                gc.enable()
         if seconds > limit:
             raise OutOfTime
         return result, seconds

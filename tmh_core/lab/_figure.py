@@ -13,7 +13,7 @@ from tmh_core._errors import FormatError, UnsupportedError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_STYLE = {
+_STYLE: Any = {
     "font.size": 10,
     "axes.titlesize": 11,
     "axes.spines.top": False,

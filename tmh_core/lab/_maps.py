@@ -83,7 +83,7 @@ class Map:
             least, most if most > least else least + 1
         )
         count = len(edges) - 1
-        band = np.maximum(edges.searchsorted(distances[self._links].max(axis=1)) - 1, 0)
+        band = np.maximum(np.searchsorted(edges, distances[self._links].max(axis=1)) - 1, 0)
         shades = colors.ListedColormap(0.85 * colormaps["turbo"](np.linspace(0.06, 0.95, count))[:, :3])
         sources = self._graph.positions(tree.sources)
         title = self._sheet.title or f"Distance from {', '.join(map(str, tree.sources))}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,8 +23,8 @@ class Search:
     path: Path | None
 
 
-def watch(router: Router, source: Any, target: Any = None, cutoff: float | None = None) -> Search:
-    """Find a route, or without a target a tree."""
+def watch(router: Router, ends: Sequence[Any], cutoff: float | None = None) -> Search:
+    """Find the route between two ends, or the tree from one."""
     taken: tuple[dict[Any, None], dict[Any, None]] = {}, {}
     scans = 0
 
@@ -34,9 +35,9 @@ def watch(router: Router, source: Any, target: Any = None, cutoff: float | None 
             scans += 1
 
     path = None
-    if target is None:
-        router.tree(source, cutoff, trace=listen)
+    if len(ends) == 1:
+        router.tree(ends[0], cutoff, trace=listen)
     else:
-        path = router.route(source, target, trace=listen)
+        path = router.route(*ends, trace=listen)
     forward, backward = (router.graph.positions(list(nodes)) for nodes in taken)
     return Search(router.solver, forward, backward, scans, path)
