@@ -42,7 +42,7 @@ def check(module, invariant, operations=None, **options):
 
 def test_array_keeps_the_open_nodes_at_its_front():
     def invariant(queue):
-        assert queue.slot[queue.node[: queue.count[0]]].tolist() == list(range(queue.count[0]))
+        assert queue.slot[queue.node[: queue.size[0]]].tolist() == list(range(queue.size[0]))
 
     check(unsorted_array, invariant)
 

@@ -51,7 +51,7 @@ def start(labels: Labels, tree: ParentTree, sources: Array) -> None:
 
 
 @kernel
-def run(star: Star, labels: Labels, tree: ParentTree, cutoff: Any) -> int:
+def run(star: Star, labels: Labels, tree: ParentTree, cutoff: Any) -> Any:
     """Scan until the labels are final and return NO_NODE, or return the node whose arc closes a cycle."""
     mark = labels.mark
     while deque.size(tree.queue) > 0:

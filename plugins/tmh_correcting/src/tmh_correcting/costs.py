@@ -19,7 +19,7 @@ def _pass(facts: Facts) -> float:
 
 def _width(facts: Facts) -> float:
     """The nodes in a layer of a breadth-first search."""
-    return 1 + facts.node_count / (1 + facts.depth)
+    return facts.node_count / max(facts.depth, 1)
 
 
 def _layers(facts: Facts) -> float:
@@ -37,12 +37,15 @@ def bellman_ford(facts: Facts, parameters: Parameters) -> Cost:
 
 
 def _dijkstra(facts: Facts) -> float:
-    return _CALL + _pass(facts) + 9e-9 * facts.node_count * math.log2(_width(facts))
+    """On a heap that holds a few layers, and slows down as it outgrows the caches."""
+    heap_size = 2 + min(facts.node_count / 2, max(facts.mean_degree, 1) * _width(facts))
+    pop = 7.5e-9 * math.log2(heap_size) * (1 + min(2, heap_size / 30_000))
+    return _CALL + 1.4 * _pass(facts) + pop * facts.node_count
 
 
 def tarjan(facts: Facts, parameters: Parameters) -> Cost:
     """Never below a tree of `johnson`, which must take over for many queries: its bound is far better."""
-    return Cost(tree=max(1.5 * _dijkstra(facts), rescanning(3, 0.007)(facts, parameters).tree))
+    return Cost(tree=max(1.3 * _dijkstra(facts), rescanning(3, 0.007)(facts, parameters).tree))
 
 
 def _potential(facts: Facts, parameters: Parameters) -> float:

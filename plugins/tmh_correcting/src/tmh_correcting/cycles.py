@@ -74,7 +74,7 @@ def sees_cycle(watch: Watch, labels: Labels) -> bool:
 
 
 @kernel
-def node_on_cycle(watch: Watch, labels: Labels) -> int:
+def node_on_cycle(watch: Watch, labels: Labels) -> Any:
     """A node on a cycle of parent arcs, or NO_NODE. Each walk stops where an earlier one has been."""
     walk = last_old_walk = watch.counts[_WALKS]
     watch.counts[_WALKS] += labels.touched_count[0]
@@ -109,8 +109,7 @@ class CorrectingEngine(Engine):
         while True:
             self.watch.counts[_SCANS_SINCE_LOOK] = 0
             self.correct(labels, sources, cutoff)
-            node = node_on_cycle(self.watch, labels) if self.watch.is_needed else NO_NODE
-            if node == NO_NODE:
+            if not self.watch.is_needed or (node := node_on_cycle(self.watch, labels)) == NO_NODE:
                 return
             arcs = cycle_arcs(self.network.tail, labels.parent, node)
             assert arcs is not None

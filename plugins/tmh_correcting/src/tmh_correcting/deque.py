@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,11 +51,11 @@ def pop_front(deque: NodeDeque) -> int:
 
 
 @block
-def peek(deque: NodeDeque, place: int) -> int:
+def peek(deque: NodeDeque, place: int) -> Any:
     """The node so many places from the front."""
     return deque.ring[_slot(deque, deque.ends[_FRONT] + place)]
 
 
 @block
-def _slot(deque: NodeDeque, count: int) -> np.uint64:
+def _slot(deque: NodeDeque, count: int) -> Any:
     return np.uint64(count & (len(deque.ring) - 1))

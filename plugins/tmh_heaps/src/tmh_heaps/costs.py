@@ -16,6 +16,11 @@ def _open_nodes(facts: Facts) -> float:
     return 2 + facts.node_count * min(0.5, levels / max(facts.depth, 1))
 
 
+def _cache_factor(facts: Facts) -> float:
+    """A heap slows down as it outgrows the caches."""
+    return 1 + min(2, _open_nodes(facts) / 30_000)
+
+
 def _search(facts: Facts, queue_seconds: float) -> Cost:
     """For a queue that takes so long over each node."""
     tree = 2e-5 + 3e-9 * facts.arc_count + (2e-8 + queue_seconds) * facts.node_count
@@ -28,7 +33,7 @@ def linear(step: float) -> Estimate:
 
 
 def logarithmic(step: float) -> Estimate:
-    return lambda facts, _: _search(facts, step * math.log2(_open_nodes(facts)))
+    return lambda facts, _: _search(facts, step * math.log2(_open_nodes(facts)) * _cache_factor(facts))
 
 
 def by_arity(level: float, step: float) -> Estimate:
@@ -36,6 +41,6 @@ def by_arity(level: float, step: float) -> Estimate:
 
     def estimate(facts: Facts, parameters: Parameters) -> Cost:
         size, arity = _open_nodes(facts), min(parameters["arity"], facts.node_count + 2)
-        return _search(facts, max(1, math.log(size, arity)) * (level + step * arity))
+        return _search(facts, max(1, math.log(size, arity)) * (level + step * arity) * _cache_factor(facts))
 
     return estimate

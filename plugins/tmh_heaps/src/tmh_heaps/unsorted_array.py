@@ -23,7 +23,7 @@ class UnsortedArray(NamedTuple):
     node: Array
     slot: Array
     """By node."""
-    count: Array
+    size: Array
     meter: Array
 
 
@@ -32,15 +32,15 @@ def new_queue(network: Network, parameters: Parameters) -> UnsortedArray:
         key=np.zeros(network.node_count, network.dtype),
         node=np.zeros(network.node_count, np.uint32),
         slot=np.zeros(network.node_count, np.uint32),
-        count=np.zeros(1, np.uint32),
+        size=np.zeros(1, np.uint32),
         meter=new_meter(),
     )
 
 
 @block
 def push(queue: UnsortedArray, node: int, key: Any) -> None:
-    _place(queue, queue.count[0], node, key)
-    queue.count[0] += 1
+    _place(queue, queue.size[0], node, key)
+    queue.size[0] += 1
 
 
 @block
@@ -50,14 +50,14 @@ def decrease(queue: UnsortedArray, node: int, key: Any) -> None:
 
 @block
 def pop(queue: UnsortedArray) -> int:
-    pace(queue.meter, queue.count[0])
+    pace(queue.meter, queue.size[0])
     best, best_key = np.uint64(0), queue.key[0]
-    for slot in range(np.uint64(queue.count[0])):
+    for slot in range(np.uint64(queue.size[0])):
         if queue.key[slot] < best_key:
             best, best_key = np.uint64(slot), queue.key[slot]
     least = queue.node[best]
-    queue.count[0] -= 1
-    last = queue.count[0]
+    queue.size[0] -= 1
+    last = queue.size[0]
     _place(queue, best, queue.node[last], queue.key[last])
     return least
 
