@@ -16,9 +16,11 @@ import pluggy
 from tmh_core._errors import UnknownSolverError, did_you_mean
 from tmh_core.plugin import _hooks
 from tmh_core.plugin._format import Format
+from tmh_core.plugin._parameter import Parameter
 from tmh_core.plugin._solver import ALL_QUERIES, Solver
 
 _HOOKS = ("tmh_solvers", "tmh_formats")
+_LISTINGS = {"aliases": str, "queries": str, "endings": str, "parameters": Parameter, "options": Parameter}
 _Described = TypeVar("_Described", Solver, Format)
 
 NO_SOLVERS = (
@@ -176,10 +178,13 @@ def _descriptions(answers: list[Any], kind: type[_Described], plugin: str) -> li
     for one in described:
         if not isinstance(one, kind):
             raise _BreachError(f"a hook returned {one!r}, which is not a {kind.__name__}")
-        names = getattr(one, "aliases", ())
-        if isinstance(names, str):
-            raise _BreachError(f"the aliases of {one.name} must be a tuple, not the string {names!r}")
-        for name in (one.name, *names):
+        for listing, member in _LISTINGS.items():
+            members = getattr(one, listing, ())
+            if not (isinstance(members, tuple | list) and all(isinstance(each, member) for each in members)):
+                raise _BreachError(
+                    f"the {listing} of {one.name} must be a tuple of {member.__name__}, not {members!r}"
+                )
+        for name in (one.name, *getattr(one, "aliases", ())):
             if (
                 not isinstance(name, str)
                 or name.lower() in ("", "auto")
