@@ -60,3 +60,29 @@ def test_a_plugin_is_compiled_again_when_it_or_a_core_block_changes(tmp_path):
     for file in (tmp_path / "cache").iterdir():
         file.write_bytes(file.read_bytes()[:-100])
     assert run() == (120, True)
+
+
+TWIN = """
+from typing import Any, NamedTuple
+
+from tmh_core.kernels import kernel
+
+from shared import first
+
+class Queue(NamedTuple):
+    count: Any
+
+@kernel
+def count(queue):
+    return first(queue)
+"""
+
+
+def test_two_plugins_may_give_their_queues_the_same_name(tmp_path):
+    shared = "from tmh_core.kernels import block\n@block\ndef first(queue):\n    return queue[0]"
+    for name, text in {"shared": shared, "one": TWIN, "other": TWIN}.items():
+        (tmp_path / f"{name}.py").write_text(text)
+    variables = os.environ | {"TMH_CACHE_DIR": str(tmp_path / "cache")}
+    for names in (["one"], ["other"], ["one", "other", "one"]):
+        script = "\n".join(f"import {name}; assert {name}.count({name}.Queue(7)) == 7" for name in names)
+        subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=variables, check=True)

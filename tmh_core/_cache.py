@@ -15,12 +15,12 @@ import os
 import pickle
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching, compiler, serialize
+from numba.core import caching, compiler, serialize, types
 from numba.core.dispatcher import Dispatcher
 
 _CORE = Path(__file__).parent
@@ -98,6 +98,7 @@ class KernelCache(caching.NullCache):
             function.__code__.co_filename,
             function.__code__.co_firstlineno if "<locals>" in function.__qualname__ else 0,
             str(signature),
+            *_tuple_classes(signature),
             self._options,
             numba.config.BOUNDSCHECK,
             numba.__version__,
@@ -152,6 +153,15 @@ def _warn_once(cause: str) -> None:
         "set TMH_CACHE_DIR to a writable folder",
         cause,
     )
+
+
+def _tuple_classes(kinds: Iterable[Any]) -> Iterator[str]:
+    """numba names a tuple's type without its module, and two plugins may each have a `Queue`."""
+    for kind in kinds:
+        if isinstance(kind, types.BaseNamedTuple):
+            yield kind.instance_class.__module__
+        if isinstance(kind, types.BaseTuple):
+            yield from _tuple_classes(kind.types)
 
 
 def _checksum(payload: bytes) -> bytes:
