@@ -10,11 +10,11 @@ def rows_of(file):
         return list(csv.DictReader(stream))
 
 
-def check_distances(data, name, router):
+def check_distances(data, name, router, scale=1):
     rows = [row for row in rows_of(data / "distances.csv") if row["file"] == name]
-    found = [router.distance(int(row["source"]), int(row["target"])) for row in rows]
+    found = [router.distance(int(row["source"]), int(row["target"])) / scale for row in rows]
     assert rows
-    assert found == pytest.approx([float(row["distance"]) for row in rows], rel=1e-9)
+    assert found == pytest.approx([float(row["distance"]) for row in rows], rel=1e-9 if scale == 1 else 1e-3)
 
 
 @pytest.mark.parametrize(
@@ -54,10 +54,13 @@ def test_pgroutings_documented_answers(data):
 @pytest.mark.parametrize("solver", [one.name for one in tmh.solvers()])
 def test_anaheims_zones_hold(data, solver):
     name = "tntp/Anaheim_net.tntp"
-    try:
-        router = tmh.Router(tmh.read(data / name), solver)
-    except tmh.UnsupportedError as refusal:
-        pytest.skip(str(refusal))
-    check_distances(data, name, router)
+    for scale in (None, 10_000):  # the bucket solvers need integers
+        try:
+            router = tmh.Router(tmh.read(data / name, scale=scale), solver)
+            break
+        except tmh.UnsupportedError as refusal:
+            if scale:
+                pytest.skip(str(refusal))
+    check_distances(data, name, router, scale or 1)
     for source in range(1, 39):
         assert min(router.route(source, source % 38 + 1).nodes[1:-1]) >= 39
