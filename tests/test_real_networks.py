@@ -25,13 +25,17 @@ def expected(data, table, name):
     return rows
 
 
-@pytest.mark.parametrize("solver", [one for one in tmh.solvers() if one.name not in SPECIALISTS], ids=lambda one: one.name)
+@pytest.mark.parametrize(
+    "solver", [one for one in tmh.solvers() if one.name not in SPECIALISTS], ids=lambda one: one.name
+)
 @pytest.mark.parametrize("name", FILES)
 def test_checksums_and_distances(data, name, solver):
     graph = read(data / "dimacs" / name)
     prepares_long = solver.name == "ch"
     try:
-        router = tmh.Router(graph, solver.name, max_seconds=None if prepares_long or graph.node_count < 5000 else PATIENCE)
+        router = tmh.Router(
+            graph, solver.name, max_seconds=None if prepares_long or graph.node_count < 5000 else PATIENCE
+        )
     except (tmh.UnsupportedError, tmh.LimitError) as refusal:
         assert name != "rome99.gr" or solver.name == "astar", refusal
         pytest.skip(str(refusal))

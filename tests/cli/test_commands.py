@@ -1,5 +1,6 @@
 """route, tree, run, info, prepare, the listings and the log, as a user types them."""
 
+import functools
 import json
 import logging
 import signal
@@ -165,7 +166,10 @@ def test_ctrl_c_stops_a_batch_and_leaves_no_file(tmp_path):
     (tmp_path / "g.ss").write_text("p aux sp ss 100000\n" + "s 1\n" * 100_000)
     line = "run g.gr g.ss -s binary-heap -o out.chk --log-level info"
     command = [sys.executable, "-m", "tmh_core", *line.split()]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+    listen = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=listen
+    ) as process:
         next(line for line in process.stderr if "solver binary-heap" in line)
         time.sleep(1)
         process.send_signal(signal.SIGINT)

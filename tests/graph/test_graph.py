@@ -19,7 +19,8 @@ def test_arcs_keep_their_order_with_parallels_loops_and_zeros():
 
 
 @pytest.mark.parametrize(
-    "ids", [["007", "7", "x"], [2**40, 5, 2**62], [2**70, 1, 2], [(0, 1), (1, 1), "a"], [-3, 0, 8], ["7", 7, 8]]
+    "ids",
+    [["007", "7", "x"], [2**40, 5, 2**62], [2**70, 1, 2], [(0, 1), (1, 1), "a"], [-3, 0, 8], ["7", 7, 8]],
 )
 def test_any_ids_work(ids):
     graph = pickle.loads(pickle.dumps(from_arcs(ids[:2], ids[1:], [1, 2])))

@@ -1,4 +1,5 @@
 import dataclasses
+import gc
 import logging
 import math
 import multiprocessing
@@ -6,6 +7,8 @@ import pickle
 import signal
 import subprocess
 import sys
+import tracemalloc
+import weakref
 
 import numpy as np
 import pytest
@@ -118,7 +121,12 @@ def test_auto_weighs_preparation_against_the_batch_in_any_load_order(monkeypatch
         return Solver(name=name, summary="", engine=engine, cost=lambda facts, parameters: Cost(**cost))
 
     broken = dataclasses.replace(described("broken"), cost=lambda facts, parameters: 1 / 0)
-    solvers = [described("quick", tree=1), described("twin", tree=1), described("deep", tree=0.1, prepare=3), broken]
+    solvers = [
+        described("quick", tree=1),
+        described("twin", tree=1),
+        described("deep", tree=0.1, prepare=3),
+        broken,
+    ]
     for order in (solvers, solvers[::-1]):
         registry = Registry([Plugin("plugin", solvers=order)])
         monkeypatch.setattr(_choice, "installed", lambda registry=registry: registry)
@@ -146,7 +154,9 @@ def test_a_router_works_in_a_process_pool(method):
     router = tmh.Router(chain(2000))
     expected = router.matrix(range(200), threads=2).distances
     with multiprocessing.get_context(method).Pool(1) as pool:
-        assert np.array_equal(pool.apply_async(router.matrix, (range(200), None, 2)).get(300).distances, expected)
+        assert np.array_equal(
+            pool.apply_async(router.matrix, (range(200), None, 2)).get(300).distances, expected
+        )
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -160,7 +170,9 @@ router.matrix(np.zeros(10**6, int), [1, 2], threads={threads})
 """
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(
-        [sys.executable, "-c", program], **pipes, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        [sys.executable, "-c", program],
+        **pipes,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
         try:
             child.stdout.readline()
@@ -170,3 +182,28 @@ router.matrix(np.zeros(10**6, int), [1, 2], threads={threads})
             assert b"KeyboardInterrupt" in child.communicate(timeout=30)[1]
         finally:
             child.kill()
+
+
+def test_a_new_router_on_the_same_graph_allocates_no_new_scratch_memory():
+    graph = tmh.Graph.from_arcs([0], [1], [1], nodes=range(1_000_000))
+    assert tmh.route(graph, 0, 1).distance == 1
+    tracemalloc.start()
+    try:
+        assert tmh.route(graph, 0, 1).distance == 1
+        assert tracemalloc.get_traced_memory()[1] < 100_000
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_graph_and_its_scratch_memory_go_with_the_last_reference():
+    graph = tmh.Graph.from_arcs([0], [1], [1])
+    tmh.tree(graph, 0)  # compiling leaves cycles of its own
+    graph = graph.reversed()
+    gc.disable()
+    try:
+        tmh.tree(graph, 0)
+        alive = weakref.ref(graph)
+        del graph
+        assert alive() is None
+    finally:
+        gc.enable()

@@ -11,7 +11,17 @@ import typer
 
 import tmh_core as tmh
 from tmh_core.cli._log import timed
-from tmh_core.cli._options import Cutoff, GraphFile, Json, Output, Reading, Solving, Verify, number
+from tmh_core.cli._options import (
+    Cutoff,
+    GraphFile,
+    Json,
+    Output,
+    Reading,
+    Solving,
+    Verify,
+    check_folder,
+    number,
+)
 from tmh_core.cli._places import Snapping, resolve
 from tmh_core.cli._terminal import printable, say, show_table
 
@@ -34,6 +44,7 @@ def route(
     verify: Verify = False,
 ) -> None:
     """Find one shortest path. Writes .json, .geojson, .csv or .parquet."""
+    check_folder(output)
     router = solving.open(file, reading)
     graph = router.graph
     start, end = resolve(graph, [source, target], snapping)
@@ -106,6 +117,7 @@ def tree(
     from tmh_core.files._table import write_csv, write_table
 
     limit = number(cutoff, "--cutoff")
+    check_folder(output)
     router = solving.open(file, reading)
     roots = resolve(router.graph, sources, snapping)
     with timed("tree"):
@@ -188,8 +200,7 @@ def prepare(
 
     if output.suffix.lower() != ".tmh":
         raise typer.BadParameter("a prepared graph is saved as .tmh", param_hint="--output")
-    if not output.parent.is_dir():  # say so before the long part
-        raise tmh.FormatError("its folder does not exist", output)
+    check_folder(output)
     graph, router = reading.graph(file), None
     if solving.solver is None:
         many = Workload("pairs", 10**9, distinct_sources=10**9)

@@ -12,7 +12,7 @@ import typer
 
 import tmh_core as tmh
 from tmh_core.cli._log import timed
-from tmh_core.cli._options import GraphFile, Json, Output, Reading, Solving, Threads, Verify
+from tmh_core.cli._options import GraphFile, Json, Output, Reading, Solving, Threads, Verify, check_folder
 from tmh_core.cli._queries import prove
 
 _TABLE_ENDINGS = {".csv", ".tsv", ".json", ".parquet"}
@@ -38,6 +38,8 @@ def run(
     from tmh_core.engine._network import network_of
     from tmh_core.files._dimacs_queries import read_queries
 
+    check_folder(output)
+    check_folder(res)
     asked = read_queries(queries)
     router = solving.open(file, reading)
     graph, facts = router.graph, network_of(router.graph).facts

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ def frozen(array: Array) -> Array:
     return array
 
 
+@functools.cache
 def infinity_of(dtype: Any) -> Any:
     """The label of an unreached node, as a scalar of that type."""
     dtype = np.dtype(dtype)

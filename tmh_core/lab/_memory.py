@@ -20,7 +20,7 @@ def held_bytes(router: Router) -> int:
     service, network = router._service, router._network
     seen = {id(router.graph), id(network._weights)}
     _size([part for name, part in vars(network).items() if name != "_coordinates"], seen)
-    return _size([service.prepared, service._idle], seen | {id(network)})
+    return _size([service.prepared, service.idle], seen | {id(network)})
 
 
 def _size(waiting: list[Any], seen: set[int]) -> int:

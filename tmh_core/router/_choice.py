@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from tmh_core._errors import InvalidArgumentError, LimitError, UnsupportedError
 from tmh_core._machine import format_bytes, memory_size
+from tmh_core.graph._graph import Graph
 from tmh_core.plugin import Cost, Facts, Parameters, Solver
 from tmh_core.plugin._registry import NO_SOLVERS, installed
 
@@ -121,6 +123,14 @@ def offers(facts: Facts, limits: Limits) -> list[Offer]:
             except Exception:  # a refusal, or a plugin's faulty rule, which must not take the others down
                 continue
     return found
+
+
+def kept_with(graph: Graph, facts: Facts, limits: Limits) -> tuple[list[Offer], dict[int, Any]]:
+    """The offers, and each one's idle engines. A graph's routers share them, so a new one costs little."""
+    kept = graph.__dict__.get("_automatic")
+    if kept is None or kept[0] is not installed() or kept[1] != limits:
+        kept = graph.__dict__["_automatic"] = installed(), limits, offers(facts, limits), {}
+    return kept[2:]
 
 
 def ranked(candidates: Iterable[Offer], workload: Workload) -> list[Offer]:

@@ -83,7 +83,7 @@ class Router:
             offer = _choice.offer_of(solver, network.facts, parameters or {}, limits)
             self._service = Service(graph, network, offer, prepared)
             return
-        self._offers = _choice.offers(network.facts, limits)
+        self._offers, self._spare_engines = _choice.kept_with(graph, network.facts, limits)
         service = self._cheapest(Workload("tree")) or self._cheapest(Workload("route"))
         if service is None:
             raise _choice.nobody_serves(network.facts, limits)
@@ -262,10 +262,13 @@ class Router:
 
     def _try_to_prepare(self, offer: Offer) -> Service | None:
         try:
-            return Service(self._graph, self._network, offer)
+            service = Service(self._graph, self._network, offer)
         except (UnsupportedError, LimitError) as refusal:
             _log.info("auto passes over %s: %s", offer.solver.name, refusal)
             return None
+        if not service.prepared:  # prepared arrays go when their router goes
+            service.idle = self._spare_engines.setdefault(id(offer), service.idle)
+        return service
 
 
 def block_height(columns: int, rows: int | None) -> int:

@@ -55,13 +55,13 @@ class Service:
         self.prepared = {
             name: frozen(np.asarray(array, order="C").view()) for name, array in prepared.items()
         }
-        # Popping and appending are atomic, so there is no lock for a fork to inherit.
-        self._idle: dict[bool, list[Engine]] = {False: [], True: []}
+        # By whether they trace. Popping and appending are atomic, so there is no lock for a fork to inherit.
+        self.idle: dict[bool, list[Engine]] = {False: [], True: []}
 
     def run(self, query: Callable[..., _Answer], listener: Listener | None, *arguments: Any) -> _Answer:
         """Call `query(engine, *arguments)` with an engine that no other thread is using."""
         traced = listener is not None
-        idle = self._idle[traced]
+        idle = self.idle[traced]
         try:
             engine = idle.pop()
         except IndexError:
