@@ -64,9 +64,9 @@ def byte_count(text: str | None, option: str) -> float | None:
     return float(found[1]) * (1024 if found[3] else 1000) ** " kmgt".index(found[2] or " ")
 
 
-def check_folder(output: Path) -> None:
+def check_folder(output: Path | None) -> None:
     """Refuse a file that has nowhere to go, before the long work that would fill it."""
-    if not output.parent.is_dir():
+    if output is not None and not output.parent.is_dir():
         raise tmh.FormatError("its folder does not exist", output)
 
 
