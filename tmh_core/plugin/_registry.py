@@ -174,7 +174,7 @@ def _hooks_of(module: Any) -> Any:
 
 
 def _descriptions(answers: list[Any], kind: type[_Described], plugin: str) -> list[_Described]:
-    described = [one for answer in answers for one in answer]
+    described: list[Any] = [one for answer in answers for one in answer]
     for one in described:
         if not isinstance(one, kind):
             raise _BreachError(f"a hook returned {one!r}, which is not a {kind.__name__}")
