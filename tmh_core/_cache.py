@@ -20,8 +20,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching, compiler, serialize, types
+from numba.core import caching, compiler, serialize
 from numba.core.dispatcher import Dispatcher
+from numba.core.types.containers import BaseNamedTuple, BaseTuple
 
 _CORE = Path(__file__).parent
 _log = logging.getLogger("tmh.compile")
@@ -158,9 +159,9 @@ def _warn_once(cause: str) -> None:
 def _tuple_classes(kinds: Iterable[Any]) -> Iterator[str]:
     """numba names a tuple's type without its module, and two plugins may each have a `Queue`."""
     for kind in kinds:
-        if isinstance(kind, types.BaseNamedTuple):
+        if isinstance(kind, BaseNamedTuple):
             yield kind.instance_class.__module__
-        if isinstance(kind, types.BaseTuple):
+        if isinstance(kind, BaseTuple):
             yield from _tuple_classes(kind.types)
 
 

@@ -89,11 +89,9 @@ class Registry:
     @staticmethod
     def _claim(offers: list[tuple[Plugin, _Described]]) -> dict[str, list[_Described]]:
         """Index descriptions by name. A contested name goes to nobody, so that load order never decides."""
-        claims = defaultdict(list)
+        claims: dict[str, list[tuple[Plugin, _Described]]] = defaultdict(list)
         for plugin, described in offers:
-            for name in sorted(
-                {name.lower() for name in (described.name, *getattr(described, "aliases", ()))}
-            ):
+            for name in sorted({name.lower() for name in _names(described)}):
                 claims[name].append((plugin, described))
         for name, claimants in claims.items():
             for plugin, described in claimants if len(claimants) > 1 else ():
@@ -103,6 +101,10 @@ class Registry:
                     f"ask for {plugin.name}:{described.name}"
                 )
         return {name: [described for _, described in claimants] for name, claimants in claims.items()}
+
+
+def _names(described: Solver | Format) -> tuple[str, ...]:
+    return (described.name, *described.aliases) if isinstance(described, Solver) else (described.name,)
 
 
 def normalized(name: str) -> str:
@@ -184,7 +186,7 @@ def _descriptions(answers: list[Any], kind: type[_Described], plugin: str) -> li
                 raise _BreachError(
                     f"the {listing} of {one.name} must be a tuple of {member.__name__}, not {members!r}"
                 )
-        for name in (one.name, *getattr(one, "aliases", ())):
+        for name in _names(one):
             if (
                 not isinstance(name, str)
                 or name.lower() in ("", "auto")
