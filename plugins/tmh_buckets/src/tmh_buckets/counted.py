@@ -13,7 +13,8 @@ from tmh_core.kernels import Array, block
 class Buckets(NamedTuple):
     lists: linked.Buckets
     group_size: int
-    count: Array
+    occupied: Array
+    """By group."""
 
 
 def new(node_count: int, bucket_count: int, group_size: int) -> Buckets:
@@ -22,7 +23,7 @@ def new(node_count: int, bucket_count: int, group_size: int) -> Buckets:
 
 
 @block
-def group_of(buckets: Buckets, bucket: int) -> int:
+def group_of(buckets: Buckets, bucket: int) -> Any:
     return np.int64(np.uint64(bucket) // np.uint64(buckets.group_size))
 
 
@@ -30,7 +31,7 @@ def group_of(buckets: Buckets, bucket: int) -> int:
 def add(buckets: Buckets, bucket: int, node: int) -> bool:
     """Return whether the bucket was empty."""
     was_empty = linked.add(buckets.lists, bucket, node)
-    buckets.count[group_of(buckets, bucket)] += was_empty
+    buckets.occupied[group_of(buckets, bucket)] += was_empty
     return was_empty
 
 
@@ -38,7 +39,7 @@ def add(buckets: Buckets, bucket: int, node: int) -> bool:
 def remove(buckets: Buckets, node: int) -> None:
     emptied = linked.remove(buckets.lists, node)
     if emptied != linked.NO_BUCKET:
-        buckets.count[group_of(buckets, emptied)] -= 1
+        buckets.occupied[group_of(buckets, emptied)] -= 1
 
 
 @block
@@ -52,6 +53,6 @@ def take(buckets: Buckets, bucket: int) -> Any:
 def first_group(buckets: Buckets) -> int:
     """The first that holds a node. Precondition: one does."""
     group = 0
-    while buckets.count[group] == 0:
+    while buckets.occupied[group] == 0:
         group += 1
     return group

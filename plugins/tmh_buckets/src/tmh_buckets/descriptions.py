@@ -18,7 +18,7 @@ _DIGIT_BITS = 8
 
 def _solver(name: str, summary: str, complexity: str, **details: Any) -> Solver:
     """Unless it says otherwise: label-setting, for integer weights, and in the module of its name."""
-    usual = {
+    usual: dict[str, Any] = {
         "engine": f"tmh_buckets.{name.replace('-', '_')}:Engine",
         "accepts": Accepts(real=False),
         "label_setting": True,
@@ -89,7 +89,7 @@ SOLVERS = (
         accepts=Accepts(
             condition=lambda facts, _: facts.min_weight == facts.max_weight, condition_text="equal weights"
         ),
-        cost=cost(8),
+        cost=cost(12),
         memory=memory(4),
     ),
     _solver(
@@ -101,7 +101,7 @@ SOLVERS = (
             condition=lambda facts, _: facts.min_positive_weight == facts.max_weight in (0, 1),
             condition_text="weights of 0 and 1",
         ),
-        cost=cost(14),
+        cost=cost(13),
         memory=memory(16),
     ),
     _solver(
@@ -146,7 +146,7 @@ SOLVERS = (
         "m + n√C",
         literature=_DENARDO,
         parameters=(_root_width("The buckets of a block"),),
-        cost=cost(25, estimates.two_level_steps),
+        cost=cost(25, estimates.block_steps),
         memory=memory(8, lambda facts, parameters: facts.max_weight + _wide_ring(facts, parameters)),
     ),
     _solver(
@@ -174,7 +174,7 @@ SOLVERS = (
         aliases=("DKD",),
         literature=f"{_DENARDO}; {_CHERKASSKY}",
         parameters=(_root_width("The labels in a wide bucket"),),
-        cost=cost(25, estimates.two_level_steps),
+        cost=cost(25, estimates.double_steps),
         memory=memory(12, lambda facts, parameters: parameters["width"] + _wide_ring(facts, parameters)),
     ),
     _solver(

@@ -53,12 +53,12 @@ def pop(queue: Queue) -> int:
 def _next_occupied(buckets: counted.Buckets, slot: int, size: int) -> int:
     group = counted.group_of(buckets, slot)
     while True:
-        if buckets.count[group] > 0:
+        if buckets.occupied[group] > 0:
             end = min((group + 1) * buckets.group_size, size)
             slot = linked.next_occupied(buckets.lists, slot, end)
             if slot < end:
                 return slot
-        group = group + 1 if group + 1 < len(buckets.count) else 0
+        group = group + 1 if group + 1 < len(buckets.occupied) else 0
         slot = group * buckets.group_size
         pace(buckets.lists.meter, 1)
 

@@ -33,7 +33,7 @@ def new_queue(network: Network, parameters: Parameters) -> Queue:
 
 
 @block
-def bucket_number(key: Any, width: Any) -> int:
+def bucket_number(key: Any, width: Any) -> Any:
     if isinstance(key, float):
         return np.int64(key / width)  # much faster than // on floats
     return np.int64(key // width)

@@ -20,6 +20,8 @@ from tmh_core.engine import Network
 from tmh_core.kernels import Array, block
 from tmh_core.plugin import Parameters
 
+_FIRST, _END = range(2)
+
 
 class Queue(NamedTuple):
     buckets: linked.Buckets
@@ -28,8 +30,8 @@ class Queue(NamedTuple):
     width: int
     unit_bucket: Array
     """By node: where it stands, or will when its wide bucket is spread."""
-    cursor: Array
-    """Among the unit buckets."""
+    in_use: Array
+    """The run of unit buckets outside which all are empty. Where keys are sparse, it spares the walk."""
 
 
 def new_queue(network: Network, parameters: Parameters) -> Queue:
@@ -40,22 +42,30 @@ def new_queue(network: Network, parameters: Parameters) -> Queue:
         ring=ring.new(size),
         width=width,
         unit_bucket=np.zeros(network.node_count, np.uint32),
-        cursor=np.full(1, size, np.int64),
+        in_use=np.full(2, size, np.int64),
     )
 
 
 @block
 def restart(queue: Queue) -> None:
     ring.restart(queue.ring)
-    queue.cursor[0] = queue.ring.size
+    queue.in_use[_FIRST] = queue.in_use[_END] = queue.ring.size
 
 
 @block
 def push(queue: Queue, node: int, key: int) -> None:
     number, offset = divmod(key, queue.width)
-    queue.unit_bucket[node] = unit_bucket = queue.ring.size + offset
-    is_current = number == ring.current_number(queue.ring)
-    linked.add(queue.buckets, unit_bucket if is_current else ring.slot_of(queue.ring, number), node)
+    queue.unit_bucket[node] = queue.ring.size + offset
+    if number == ring.current_number(queue.ring):
+        _move_down(queue, node)
+    else:
+        linked.add(queue.buckets, ring.slot_of(queue.ring, number), node)
+
+
+@block
+def _move_down(queue: Queue, node: int) -> None:
+    linked.add(queue.buckets, queue.unit_bucket[node], node)
+    queue.in_use[_END] = max(queue.in_use[_END], queue.unit_bucket[node] + 1)
 
 
 @block
@@ -65,23 +75,21 @@ def remove(queue: Queue, node: int) -> None:
 
 @block
 def pop(queue: Queue) -> int:
-    end = queue.ring.size + queue.width
-    bucket = linked.next_occupied(queue.buckets, queue.cursor[0], end)
-    if bucket == end:
-        bucket = _spread(queue, ring.advance(queue.ring, queue.buckets))
-    queue.cursor[0] = bucket
-    return linked.take(queue.buckets, bucket)
+    in_use = queue.in_use
+    in_use[_FIRST] = linked.next_occupied(queue.buckets, in_use[_FIRST], in_use[_END])
+    if in_use[_FIRST] == in_use[_END]:
+        _spread(queue, ring.advance(queue.ring, queue.buckets))
+    return linked.take(queue.buckets, in_use[_FIRST])
 
 
 @block
-def _spread(queue: Queue, slot: int) -> int:
-    """Move the nodes of a wide bucket down, and return the first unit bucket that got one."""
-    lowest = queue.ring.size + queue.width
+def _spread(queue: Queue, slot: int) -> None:
+    in_use = queue.in_use
+    in_use[_FIRST], in_use[_END] = queue.ring.size + queue.width, 0
     while not linked.is_empty(queue.buckets, slot):
         node = linked.take(queue.buckets, slot)
-        linked.add(queue.buckets, queue.unit_bucket[node], node)
-        lowest = min(lowest, queue.unit_bucket[node])
-    return lowest
+        _move_down(queue, node)
+        in_use[_FIRST] = min(in_use[_FIRST], queue.unit_bucket[node])
 
 
 decrease = decrease_by(remove, push)

@@ -53,7 +53,14 @@ def overflow_steps(facts: Facts, parameters: Parameters) -> float:
     return _passed(facts, parameters, parameters["window"]) + 8 * restarts * bag
 
 
-def two_level_steps(facts: Facts, parameters: Parameters) -> float:
+def double_steps(facts: Facts, parameters: Parameters) -> float:
+    """Unit buckets are passed only between nodes that share a wide one."""
+    width = parameters["width"]
+    wide = farthest(facts, parameters) / width
+    return _passed(facts, parameters, width) * min(1, facts.node_count / (wide + 1)) + wide
+
+
+def block_steps(facts: Facts, parameters: Parameters) -> float:
     width = parameters["width"]
     return _passed(facts, parameters, width) + farthest(facts, parameters) / width
 

@@ -29,6 +29,7 @@ class Queue(NamedTuple):
     """A ring."""
     width: Any
     current: Array
+    """The slot of the bucket that is being served."""
     heap: heap.Heap
     has_light_arc: Array
     key: Array

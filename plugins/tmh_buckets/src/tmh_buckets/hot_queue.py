@@ -12,7 +12,7 @@ Cherkassky, Goldberg and Silverstein, "Buckets, heaps, lists, and monotone prior
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,7 +82,7 @@ def remove(queue: Queue, node: int) -> None:
 
 
 @block
-def pop(queue: Queue) -> int:
+def pop(queue: Queue) -> Any:
     levels = queue.levels
     while fibonacci.size(queue.heap) == 0:
         queue.heap_end[0] = _NO_RANGE

@@ -106,7 +106,7 @@ def remove(buckets: Buckets, node: int) -> int:
     """Take a node out of its bucket. Return the bucket if that is now empty, and else NO_BUCKET."""
     earlier, later = buckets.before[_node_cell(node)], buckets.after[_node_cell(node)]
     buckets.after[earlier], buckets.before[later] = later, earlier
-    bucket = np.int64(earlier) - len(buckets.before)
+    bucket: Any = np.int64(earlier) - len(buckets.before)
     return max(bucket, NO_BUCKET) if later == _END else NO_BUCKET
 
 

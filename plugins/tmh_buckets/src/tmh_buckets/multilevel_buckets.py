@@ -21,7 +21,7 @@ import numpy as np
 from tmh_buckets import counted, linked, shapes
 from tmh_buckets.removal import decrease_by, scanning_engine
 from tmh_core.engine import Network
-from tmh_core.kernels import Array, bit_length, block
+from tmh_core.kernels import Array, bit_length, block, pace
 from tmh_core.plugin import Parameters
 
 
@@ -103,6 +103,7 @@ def expand(queue: Queue, bucket: int) -> None:
     while not linked.is_empty(queue.buckets.lists, bucket):
         node = counted.take(queue.buckets, bucket)
         push(queue, node, queue.key[node])
+        pace(queue.buckets.lists.meter, 1)
 
 
 @block

@@ -53,7 +53,7 @@ def push(queue: Queue, node: int, key: Any) -> None:
 
 
 @block
-def pop(queue: Queue) -> int:
+def pop(queue: Queue) -> Any:
     state = queue.state
     front = state[_FRONT]
     if front == state[_MIDDLE]:
