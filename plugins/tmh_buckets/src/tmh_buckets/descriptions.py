@@ -83,7 +83,7 @@ _LEVELS = _size(
 SOLVERS = (
     _solver(
         "bfs",
-        "Breadth-first search, for equal weights",
+        "A FIFO queue, for equal weights",
         "m + n",
         literature="Moore 1959",
         accepts=Accepts(
@@ -115,7 +115,7 @@ SOLVERS = (
     ),
     _solver(
         "overflow-buckets",
-        "A window of buckets and an overflow bag",
+        "A window and an overflow bag",
         "m + nC",
         aliases=("DKM",),
         literature=_CHERKASSKY,
@@ -134,7 +134,7 @@ SOLVERS = (
     ),
     _solver(
         "dial-heap",
-        "The ring's non-empty buckets in a heap",
+        "Non-empty buckets in a heap",
         "(m + n) log C",
         literature="Ahuja, Magnanti and Orlin 1993",
         cost=cost(35),
@@ -142,7 +142,7 @@ SOLVERS = (
     ),
     _solver(
         "dial-blocks",
-        "The ring, skipping its empty blocks",
+        "A ring that skips empty blocks",
         "m + n√C",
         literature=_DENARDO,
         parameters=(_root_width("The buckets of a block"),),
@@ -169,7 +169,7 @@ SOLVERS = (
     ),
     _solver(
         "double-buckets",
-        "Wide buckets, the first spread out",
+        "Wide buckets over unit ones",
         "m + n√C",
         aliases=("DKD",),
         literature=f"{_DENARDO}; {_CHERKASSKY}",
@@ -179,7 +179,7 @@ SOLVERS = (
     ),
     _solver(
         "multilevel-buckets",
-        "k levels of B buckets, one a digit",
+        "k levels of B buckets",
         "m + n(k + B)",
         aliases=("MLB",),
         literature=_DENARDO,
@@ -189,7 +189,7 @@ SOLVERS = (
     ),
     _solver(
         "smart-queue",
-        "Levels that final labels leave early",
+        "Levels that final labels skip",
         "m + n on average",
         aliases=("SQ",),
         literature="Goldberg 2008",
@@ -199,7 +199,7 @@ SOLVERS = (
     ),
     _solver(
         "radix-heap-basic",
-        "log nC buckets of doubling widths",
+        "log nC buckets, widths doubling",
         "m + n log nC",
         aliases=("DKXb",),
         literature=_AHUJA,
@@ -209,7 +209,7 @@ SOLVERS = (
     ),
     _solver(
         "radix-heap",
-        "log C buckets of doubling widths",
+        "log C buckets, widths doubling",
         "m + n log C",
         aliases=("DKX",),
         literature=_AHUJA,
@@ -218,7 +218,7 @@ SOLVERS = (
     ),
     _solver(
         "radix-heap-xor",
-        "Buckets by the top differing bit",
+        "Buckets by top differing bit",
         "m log C",
         literature=f"After {_AHUJA}",
         cost=cost(35),
@@ -226,7 +226,7 @@ SOLVERS = (
     ),
     _solver(
         "two-level-radix-heap",
-        "Radix buckets cut into K segments",
+        "Radix buckets in K segments",
         "m + n log C / log log C",
         literature=_AHUJA,
         parameters=(
@@ -263,7 +263,7 @@ SOLVERS = (
     ),
     _solver(
         "veb-tree",
-        "Van Emde Boas trees of the buckets",
+        "Van Emde Boas trees of buckets",
         "C + m log log C",
         literature="Van Emde Boas, Kaas and Zijlstra 1977",
         cost=cost(35),
@@ -271,7 +271,7 @@ SOLVERS = (
     ),
     _solver(
         "dinitz",
-        "Buckets as wide as the least weight δ",
+        "Buckets of the least weight δ",
         "m + nC/δ",
         literature="Dinitz 1978",
         accepts=Accepts(zero=False),
@@ -280,7 +280,7 @@ SOLVERS = (
     ),
     _solver(
         "hagerup",
-        "log m buckets; a heap for light arcs",
+        "log m buckets and a small heap",
         "m + n on average",
         literature="Hagerup 2006",
         accepts=Accepts(),
