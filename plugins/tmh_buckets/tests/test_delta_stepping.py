@@ -73,3 +73,13 @@ def test_a_hub_that_improves_again_and_again_is_not_scanned_each_time():
 
 def test_every_node_can_be_a_source(roads):
     assert tmh.Router(roads, "delta-stepping").nearest(roads.nodes).checksum == 0
+
+
+@pytest.mark.parametrize("total", [int(0.98 * 2**32), 2**32 - 2, 2**32 - 1, 2**32, 2**33])
+def test_distances_are_exact_on_both_sides_of_32_bits(total):
+    graph = tmh.Graph.from_arcs([0, 1, 2, 3], [1, 2, 0, 0], [total // 2, total - total // 2, 1, 1])
+    router = tmh.Router(graph, "delta-stepping", width=1e18)
+    expected = [0, total // 2, total, tmh.UNREACHABLE]
+    assert router.tree(0, cutoff=2**40).distances.tolist() == expected
+    assert router.matrix([0], graph.nodes).distances.tolist() == [expected]
+    assert (router.distance(0, 2), router.route(0, 3)) == (total, None)

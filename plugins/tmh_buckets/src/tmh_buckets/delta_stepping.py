@@ -71,6 +71,7 @@ class Workspace(NamedTuple):
     near: Pile
     far: Pile
     batch: Pile
+    improving: Pile
     heap: heap.Heap
     first_width: float
     widest: float
@@ -118,8 +119,8 @@ def _by_buckets(
         front, waste = _ZERO, 0
         while front < back and back + far_count <= room and spent <= _earned(labels, space):
             front, listed = _list_arcs(star, labels, near, front, back, batch)
-            improving = _keep_improving(star, labels, batch, listed)
-            back, far_count, repeats = _relax(star, labels, space, improving, limit, back, far_count)
+            kept = _keep_improving(star, labels, batch, listed, space.improving)
+            back, far_count, repeats = _relax(star, labels, space, kept, limit, back, far_count)
             spent += _BATCH_PRICE + _ARC_PRICE * np.int64(listed)
             waste += _REPEAT_PRICE * repeats
             if waste > 4 * (overhead + np.int64(far_count)):  # far too wide: begin this bucket again
@@ -170,7 +171,7 @@ def _list_arcs(star: Star, labels: Labels, near: Pile, front: Any, back: Any, ba
 
 
 @block
-def _keep_improving(star: Star, labels: Labels, batch: Pile, listed: Any) -> Any:
+def _keep_improving(star: Star, labels: Labels, batch: Pile, listed: Any, improving: Pile) -> Any:
     """Second pass: keep the arcs that offer their head a lower label, each with that label."""
     kept = _ZERO
     for at in range(listed):
@@ -178,7 +179,7 @@ def _keep_improving(star: Star, labels: Labels, batch: Pile, listed: Any) -> Any
         head, weight = star.head[arc], star.weight[arc]
         trace_check(labels.trace, _traced_tail(labels.trace, star, arc), head, weight)
         candidate = batch.label[at] + weight
-        _put(batch, kept, arc, candidate)
+        _put(improving, kept, arc, candidate)
         kept += np.uint64(candidate < labels.distance[head])
     return kept
 
@@ -190,7 +191,7 @@ def _relax(
     """Third pass: relax and file. Returns the piles' ends, and how many heads were in this bucket before."""
     repeats = 0
     for at in range(count):
-        arc, candidate = space.batch.item[at], space.batch.label[at]
+        arc, candidate = space.improving.item[at], space.improving.label[at]
         head = star.head[arc]
         old = labels.distance[head]
         if improve(labels, _traced_tail(labels.trace, star, arc), head, arc, candidate):
@@ -280,23 +281,30 @@ def _traced_tail(trace: Trace | None, star: Star, arc: int) -> int:
 class Engine(engine.Engine):
     def __init__(self, setup: engine.Setup) -> None:
         super().__init__(setup)
-        network = self.network
+        network, facts = self.network, self.network.facts
+        # No path weighs more than all arcs together. Labels of 32 bits save about a tenth of the time.
+        is_narrow = facts.integer and facts.mean_weight * facts.arc_count < 0.99 * 2**32
+        dtype = np.dtype(np.uint32) if is_narrow else network.dtype
+        self.labels = self.new_labels(dtype=dtype)
+        self.as_label = dtype.type
+        self.largest_label = min(self.no_cutoff, self.labels.infinity.item() - 1)
+        widest = self.largest_label / 4  # a label and a width add up without overflow
         batch_size = int(_BATCH + _USUAL_DEGREE) + int(np.diff(network.first_out).max(initial=0))
 
         def pile(size: int) -> Pile:
-            return Pile(np.empty(size, np.uint32), np.empty(size, network.dtype))
+            return Pile(np.empty(size, np.uint32), np.empty(size, dtype))
 
-        # Adding a width to a label must not overflow.
-        widest = 2.0**61 if network.facts.integer else 1e300
         self.space = Workspace(
             near=pile(network.node_count + 2 * batch_size),
             far=pile(network.node_count + 2 * batch_size),
             batch=pile(batch_size),
-            heap=heap.new(network.node_count, network.dtype),
+            improving=pile(batch_size),
+            heap=heap.new(network.node_count, dtype),
             first_width=min(self.parameters["width"], widest),
             widest=widest,
-            wage=round(20 + 2.5 * _ARC_PRICE * network.facts.mean_degree),
+            wage=round(20 + 2.5 * _ARC_PRICE * facts.mean_degree),
         )
 
     def search(self, sources: Array, target: int, cutoff: Any) -> None:
+        cutoff = self.as_label(min(cutoff, self.largest_label))
         search(self.network.narrow_star, self.labels, self.space, sources, target, cutoff)
