@@ -16,11 +16,11 @@ def _promises_a_hierarchy(facts: Facts) -> bool:
 
 def _cost(facts: Facts, parameters: Parameters) -> Cost:
     size = facts.node_count + facts.arc_count
-    loading = 0.1  # of the compiled kernels
+    loading = 0.01  # of the compiled kernels
     if not _promises_a_hierarchy(facts):  # every query is then a search of the core
-        return Cost(prepare=loading + 2e-5 * size, tree=2e-5 + 2e-7 * size)
+        return Cost(prepare=loading + 1e-5 * size, tree=2e-5 + 2e-7 * size)
     density = min(max(facts.mean_degree / _ROAD_DEGREE, 1), 2) ** 3
-    climb = 1e-6 + 2e-8 * math.sqrt(size) * density
+    climb = 2e-6 + 2e-8 * math.sqrt(size) * density
     tree = 2e-5 + 1.5e-9 * size * math.sqrt(density)
 
     def table(rows: int, columns: int) -> float:
@@ -33,7 +33,7 @@ def _cost(facts: Facts, parameters: Parameters) -> Cost:
 
 def is_wide(columns: int, node_count: int) -> bool:
     """Whether a row of a table takes longer by buckets than by a whole tree."""
-    return columns > 64 + node_count // 16
+    return columns > 2000 + node_count // 16
 
 
 @hookimpl

@@ -19,6 +19,7 @@ from tmh_core.kernels import (
     improve,
     init,
     kernel,
+    prefetch,
     scan,
     trace_check,
     trace_take,
@@ -52,7 +53,7 @@ def advance(side: Side, ceiling: int) -> int:
     star, labels, queue = side.ahead, side.labels, side.queue
     node = heap.pop(queue)
     label = labels.distance[node]
-    if is_stalled(side, node):
+    if _is_stalled(side, node):
         labels.mark[node] = True
         trace_take(labels.trace, node, label)
         count_work(labels, 1, 0)
@@ -63,6 +64,8 @@ def advance(side: Side, ceiling: int) -> int:
         trace_check(labels.trace, node, head, weight)
         if improve(labels, node, head, arc, add(label, weight)) and head >= ceiling:
             if is_new:
+                _fetch_arcs(star, head)
+                _fetch_arcs(side.behind, head)
                 heap.push(queue, head, labels.distance[head])
             else:
                 heap.decrease(queue, head, labels.distance[head])
@@ -70,7 +73,14 @@ def advance(side: Side, ceiling: int) -> int:
 
 
 @block
-def is_stalled(side: Side, node: int) -> bool:
+def _fetch_arcs(star: Star, node: int) -> None:
+    """The nodes of a search lie far apart, and it would spend most of its time waiting for memory."""
+    prefetch(star.head, star.first_out[node])
+    prefetch(star.weight, star.first_out[node])
+
+
+@block
+def _is_stalled(side: Side, node: int) -> bool:
     star, distance = side.behind, side.labels.distance
     for arc in arcs_of(star, node):
         if add(distance[star.head[arc]], star.weight[arc]) < distance[node]:

@@ -25,6 +25,7 @@ import numpy as np
 from tmh_core.engine import Network
 from tmh_core.kernels import Array, block, heap, kernel, pace
 from tmh_core.plugin import progress
+from tmh_hierarchies.expansion import is_expander
 from tmh_hierarchies.hierarchy import FIRST_HALF, HEAD, SECOND_HALF, add
 from tmh_hierarchies.overlay import (
     Overlay,
@@ -47,7 +48,8 @@ _NEVER = 2**30  # the rounded priority of a node with too many arcs
 
 # Contraction stops if the arcs left outgrow their least number so far, or the witness searches their budget.
 _MOST_GROWTH, _FREE_ARCS = 1.5, 10_000
-_WORK_AN_ELEMENT, _FREE_WORK = 5_000, 200_000_000
+_FREE_WORK, _WORK_AN_ELEMENT = 20_000_000, 5_000  # an element is a node or an arc
+_WORK_AN_ELEMENT_OF_AN_EXPANDER = 60  # enough for a tree
 _WORK_A_SLICE = 10_000_000
 
 # What a slice of the work ends with, unless it is the number of free slots that it needs to go on.
@@ -87,7 +89,8 @@ def contract(network: Network, core_degree: int) -> Contracted:
     pieces = _Pieces(
         np.empty((0, 3), np.uint32), np.empty(0, np.float32), np.zeros(1, np.int64), network.arc_count
     )
-    budget = _FREE_WORK + _WORK_AN_ELEMENT * (node_count + network.arc_count)
+    effort = _WORK_AN_ELEMENT_OF_AN_EXPANDER if is_expander(network.star) else _WORK_AN_ELEMENT
+    budget = _FREE_WORK + effort * (node_count + network.arc_count)
     _queue_all(order)
 
     with progress("Contracting", node_count) as advance:

@@ -14,10 +14,11 @@ import functools
 import logging
 from typing import Any
 
+import numba
 import numpy as np
 
 from tmh_core.engine import Engine, Network, Prepared, Reach, Setup
-from tmh_core.kernels import NO_NODE, Array, Star, heap
+from tmh_core.kernels import NO_NODE, Array, Kernel, Star, heap
 from tmh_core.plugin import Parameters
 from tmh_hierarchies import is_wide, routes, tables, trees
 from tmh_hierarchies.climb import Side
@@ -81,23 +82,34 @@ class HierarchyEngine(Engine):
     def ball_queue(self) -> heap.Heap:
         return heap.new(self.network.node_count, self.network.dtype)
 
+    @functools.cached_property
+    def _distance(self) -> Kernel:
+        return _specialized(routes.distance, self.searches, 0, 0)
+
+    @functools.cached_property
+    def _meet(self) -> Kernel:
+        return _specialized(routes.meet, self.searches, 0, 0, 0)
+
+    @functools.cached_property
+    def _unpack(self) -> Kernel:
+        return _specialized(unpack, self.searches, self.unpacker, 0, 0, 0)
+
     def distance(self, source: int, target: int) -> Any:
-        found = routes.distance(self.searches, source, target)
+        found = self._distance(self.searches, source, target)
         return self.infinity if found == self.unreached else found
 
     def route(self, source: int, target: int) -> tuple[Any, Array] | None:
-        distance, meeting = routes.meet(self.searches, source, target, self.core_size)
+        distance, meeting = self._meet(self.searches, source, target, self.core_size)
         if meeting == NO_NODE:
             return None
-        start, end = unpack(self.searches, self.unpacker, source, meeting, target)
+        start, end = self._unpack(self.searches, self.unpacker, source, meeting, target)
         return distance, self.unpacker.arcs[start:end].copy()
 
     def pairs(self, sources: Array, targets: Array, distances: Array) -> None:
         routes.pairs(self.searches, sources, targets, self.infinity, distances)
 
     def columns(self, targets: Array) -> Any:
-        # With a large core each target would leave entries all over it, and each row searches it anyway.
-        if is_wide(len(targets), self.network.node_count - self.core_size):
+        if is_wide(len(targets), self.network.node_count):
             return targets
         return tables.fill_buckets(self.backward, self.rank[targets], self.core_size)
 
@@ -128,6 +140,11 @@ class HierarchyEngine(Engine):
             return None
         nodes = labels.touched[: labels.touched_count[0]].copy()
         return Reach(labels.distance[nodes], labels.parent[nodes], nodes)
+
+
+def _specialized(kernel: Any, *examples: Any) -> Kernel:
+    """The kernel for exactly these types. Looking them up at each call would take longer than a route."""
+    return kernel.compile(tuple(map(numba.typeof, examples)))
 
 
 def _is_on_the_edge(distance: Array, cutoff: Any) -> bool:

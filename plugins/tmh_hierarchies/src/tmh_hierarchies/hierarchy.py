@@ -45,5 +45,11 @@ def add(first: Any, second: Any) -> Any:
 
 
 @block
+def widened(label: Any) -> Any:
+    """In the type of a sum."""
+    return add(label, 0)
+
+
+@block
 def arcs_of(star: Star, node: int) -> range:
     return range(np.uint64(star.first_out[np.uint32(node)]), np.uint64(star.first_out[np.uint32(node + 1)]))

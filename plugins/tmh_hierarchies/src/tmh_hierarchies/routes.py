@@ -15,7 +15,7 @@ import numpy as np
 
 from tmh_core.kernels import NO_NODE, Array, block, heap, kernel
 from tmh_hierarchies.climb import Side, advance, begin, reached_count
-from tmh_hierarchies.hierarchy import add
+from tmh_hierarchies.hierarchy import add, widened
 
 
 class Searches(NamedTuple):
@@ -35,12 +35,12 @@ def meet(searches: Searches, source: int, target: int, ceiling: int) -> tuple[An
     ends[0], ends[1] = searches.rank[source], searches.rank[target]
     begin(forward, ends[:1], ceiling)
     begin(backward, ends[1:], ceiling)
-    best, meeting = add(forward.labels.infinity, 0), NO_NODE
+    best, meeting = widened(forward.labels.infinity), NO_NODE
     is_in_core = False
     while True:
         ahead, behind = heap.least_key(forward.queue), heap.least_key(backward.queue)
         # In the core both sides have all arcs, so they may stop as plain bidirectional search does.
-        if (add(ahead, behind) if is_in_core else add(min(ahead, behind), 0)) >= best:
+        if (add(ahead, behind) if is_in_core else widened(min(ahead, behind))) >= best:
             heap.clear(forward.queue)
             heap.clear(backward.queue)
             if is_in_core or searches.core_size == 0:
@@ -49,10 +49,16 @@ def meet(searches: Searches, source: int, target: int, ceiling: int) -> tuple[An
             _open_core(backward, ceiling)
             is_in_core, ceiling = True, 0
             continue
-        node = advance(forward, ceiling) if ahead <= behind else advance(backward, ceiling)
-        through = add(forward.labels.distance[node], backward.labels.distance[node])
-        if through < best:
-            best, meeting = through, node
+        if ahead < best:
+            best, meeting = _better(searches, advance(forward, ceiling), best, meeting)
+        if behind < best:
+            best, meeting = _better(searches, advance(backward, ceiling), best, meeting)
+
+
+@block
+def _better(searches: Searches, node: int, best: Any, meeting: int) -> tuple[Any, int]:
+    through = add(searches.forward.labels.distance[node], searches.backward.labels.distance[node])
+    return (through, node) if through < best else (best, meeting)
 
 
 @block
@@ -73,7 +79,7 @@ def distance(searches: Searches, source: int, target: int) -> Any:
         exit_count += node < len(summit)
     for entry in forward.labels.touched[: reached_count(forward)]:
         if entry < len(summit) and forward.labels.distance[entry] < best:
-            onward = add(forward.labels.infinity, 0)
+            onward = widened(forward.labels.infinity)
             for at in range(np.uint64(exit_count)):
                 onward = min(onward, add(summit[entry, exits[at]], backward.labels.distance[exits[at]]))
             best = min(best, add(forward.labels.distance[entry], onward))

@@ -24,6 +24,7 @@ from tmh_core.kernels import (
     Array,
     Labels,
     Star,
+    choose,
     count_work,
     heap,
     infinity_of,
@@ -38,7 +39,7 @@ from tmh_core.kernels import (
     trace_take,
 )
 from tmh_hierarchies.climb import Side, climb
-from tmh_hierarchies.hierarchy import add, arcs_of
+from tmh_hierarchies.hierarchy import add, arcs_of, widened
 
 # Shortcuts add real weights in another order than a path does, so tight means tight but for rounding.
 TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
@@ -53,19 +54,24 @@ def sweep(forward: Side, sources: Array, core_size: int, distance: Array) -> Non
     down, labels = forward.behind, forward.labels
     for node in range(core_size):
         distance[node] = labels.distance[node]
-    relaxations = 0
+    arc, relaxations = np.uint64(down.first_out[core_size]), 0
     for node in range(np.uint32(core_size), np.uint32(len(distance))):
-        label = add(labels.distance[node], 0)
-        for arc in arcs_of(down, node):
+        label, end = widened(labels.distance[node]), down.first_out[np.uint32(node + 1)]
+        while arc < end:  # a loop over a range would be unrolled, at a loss for so few arcs
             tail, weight = down.head[arc], down.weight[arc]
             candidate = add(distance[tail], weight)
+            falls = candidate < label
             trace_check(labels.trace, tail, node, weight)
-            if labels.trace is not None and candidate < label:
+            if falls:
                 trace_relax(labels.trace, tail, node, label, candidate, labels.infinity)
-            relaxations += candidate < label
-            label = min(label, candidate)
+            label = choose(falls, candidate, label)
+            relaxations += falls
+            arc += np.uint64(1)
         distance[node] = label
-        trace_take(labels.trace, node, label)
+        if label == labels.infinity:
+            trace_take(labels.trace, node, np.inf)
+        else:
+            trace_take(labels.trace, node, label)
     labels.counters[_RELAXATIONS] += relaxations
     count_work(labels, len(distance) - core_size, len(down.head) - down.first_out[core_size])
 

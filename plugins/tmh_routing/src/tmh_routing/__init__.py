@@ -32,7 +32,7 @@ def _alt_cost(facts: Facts, parameters: Parameters) -> Cost:
     landmarks, tree = min(parameters["landmarks"], facts.node_count), _tree_seconds(facts)
     unguided = _share_searched_from_both_ends(facts)
     share = unguided if unguided < 0.4 else unguided / (1 + landmarks)
-    return Cost(prepare=0.05 + (10 + 3 * landmarks) * tree, route=_CALL + 1.5 * share * tree)
+    return Cost(prepare=0.01 + (10 + 3 * landmarks) * tree, route=_CALL + 1.5 * share * tree)
 
 
 @hookimpl

@@ -111,7 +111,7 @@ def _place_landmarks(network: Network, unit: Any, table: Array) -> None:
     stars = _in_units(network.star, unit), _in_units(network.reverse_star, unit)
     labels, queue = new_labels(network.node_count, np.int64), heap.new(network.node_count, np.int64)
 
-    def distances(node: int) -> Array:
+    def distances(node: Any) -> Array:
         """From the node, and to it."""
         both = np.empty((2, network.node_count), np.int64)
         for star, row in zip(stars, both, strict=True):
@@ -120,26 +120,20 @@ def _place_landmarks(network: Network, unit: Any, table: Array) -> None:
         return both
 
     # Landmarks on an island would be wasted, so they go in the largest strong component of a few tried.
-    roots = network.head[np.linspace(0, network.arc_count - 1, _ROOTS_TRIED).astype(int)]
-    around = np.empty((2, 0), np.int64)
-    for root in np.unique(roots):
-        around = max(
-            around, distances(root), key=lambda both: (both < _CAP).all(axis=0).sum() + bool(both.size)
-        )
-        if (around < _CAP).all(axis=0).mean() > 0.5:
-            break
+    roots = network.head[np.linspace(0, network.arc_count - 1, _ROOTS_TRIED + 2).astype(int)[1:-1]]
+    around = max(map(distances, np.unique(roots)), key=lambda both: (both < _CAP).all(axis=0).sum())
     is_eligible = (around < _CAP).all(axis=0)
     if is_eligible.sum() < table.shape[1]:  # as in an acyclic graph
         is_eligible = (around < _CAP).any(axis=0)
 
-    remoteness = np.where(is_eligible, around.min(axis=0), -1)
+    landmark = np.where(is_eligible, around.min(axis=0), -1).argmax()
+    to_nearest_landmark = np.where(is_eligible, _CAP, -1)
     with progress("Landmarks", table.shape[1] // 2) as advance:
         for column in range(0, table.shape[1], 2):
-            around = distances(int(remoteness.argmax()))
+            around = distances(landmark)
             table[:, column], table[:, column + 1] = around[0], _CAP - around[1]
-            remoteness = np.minimum(
-                remoteness if column else np.where(is_eligible, _CAP, -1), around.min(axis=0)
-            )
+            to_nearest_landmark = np.minimum(to_nearest_landmark, around.min(axis=0))
+            landmark = to_nearest_landmark.argmax()
             advance(1)
 
 

@@ -25,6 +25,7 @@ from tmh_core.kernels import (
     Labels,
     Star,
     block,
+    frozen,
     heap,
     init,
     kernel,
@@ -95,8 +96,6 @@ _by_straight_line, _by_potential = _guided_by(_straight_line), _guided_by(_fall_
 
 
 class AStarEngine(Engine):
-    """Preparing is one pass over the arcs, as checking saved arrays would be; so it is done anew on loading."""
-
     @classmethod
     def prepare(cls, network: Network, parameters: Parameters) -> Prepared:
         if parameters["potential"] is not None:
@@ -107,6 +106,26 @@ class AStarEngine(Engine):
         if scale == 0:
             _log.warning("an arc of weight 0 joins two different places, so astar has no bound to guide it")
         return {"points": points, "scale": np.array([0.0 if scale == math.inf else scale * _MARGIN])}
+
+    @classmethod
+    def check_prepared(cls, network: Network, parameters: Parameters, prepared: Prepared) -> None:
+        """Any arrays that pass give exact answers."""
+        forms = {name: (array.dtype, array.shape) for name, array in prepared.items()}
+        count = network.node_count
+        if forms == {"potential": (network.dtype, (count,)), "slack": (network.dtype, (1,))}:
+            potential, slack = checked_potential(network, parameters["potential"])
+            is_sound = np.array_equal(prepared["potential"], potential) and prepared["slack"].item() == slack
+        elif forms == {"points": (np.dtype(float), (count, 3)), "scale": (np.dtype(float), (1,))}:
+            points, scale = frozen(prepared["points"].view()), prepared["scale"].item()
+            is_sound = (
+                np.array_equal(points, np.clip(points.round(), -(2**50), 2**50))
+                and math.isfinite(scale)
+                and 0 <= scale <= _least_ratio(network.star, points, new_meter()) * _MARGIN
+            )
+        else:
+            raise ValueError("astar's arrays do not have the right names, types and shapes")
+        if not is_sound:
+            raise ValueError("astar's arrays do not give lower bounds")
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -123,7 +142,7 @@ class AStarEngine(Engine):
 
 
 def _points(network: Network) -> Array:
-    """The nodes in three dimensions, at whole numbers up to 2^50, whose squares cannot leave a float's range."""
+    """The nodes in space, at whole numbers up to 2^50, whose squares cannot leave the range of floats."""
     assert network.coordinates is not None
     x, y = network.coordinates.T
     if network.geographic:
@@ -132,7 +151,7 @@ def _points(network: Network) -> Array:
     else:
         axes = x, y, np.zeros_like(x)
     points = np.column_stack(axes)
-    return np.round(np.ldexp(points, 50 - math.frexp(np.abs(points).max(initial=0))[1]))
+    return frozen(np.round(np.ldexp(points, 50 - math.frexp(np.abs(points).max(initial=0))[1])))
 
 
 @kernel

@@ -1,0 +1,3 @@
+from tmh_core.testing import conformance_tests
+
+test_conformance = conformance_tests("tmh-routing")
