@@ -9,6 +9,7 @@ import importlib
 import os
 import pkgutil
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -22,7 +23,10 @@ ROOT = Path(__file__).parent.parent
 
 # Pages whose blocks need nothing but an empty folder.
 PAGES = [
+    "README.md",
     "docs/plugin-reference.md",
+    "docs/python.md",
+    "docs/routing.md",
 ]
 
 
@@ -105,3 +109,14 @@ def test_the_plugin_reference_lists_every_public_name():
     assert {
         name for name in public_names() if not re.search(rf"`@?{re.escape(name)}[`(]", reference)
     } == set()
+
+
+def test_the_table_of_solvers_is_that_of_their_descriptions():
+    current_page = runpy.run_path(str(ROOT / "docs" / "solver_table.py"))["current_page"]
+    assert (ROOT / "docs" / "solvers.md").read_text() == current_page(), "run docs/solver_table.py"
+
+
+def test_every_link_leads_to_a_file():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("plugins/*/README.md")):
+        for link in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text()):
+            assert (page.parent / link).exists(), f"{page.name} links to {link}"

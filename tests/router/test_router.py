@@ -117,7 +117,7 @@ def test_a_bad_question_names_its_cause(ask, error, cause):
 
 def test_auto_weighs_preparation_against_the_batch_in_any_load_order(monkeypatch):
     def described(name, **cost):
-        engine = "tmh_heaps.dary_heap:Engine"
+        engine = "tmh_heaps.binary_heap:Engine"
         return Solver(name=name, summary="", engine=engine, cost=lambda facts, parameters: Cost(**cost))
 
     broken = dataclasses.replace(described("broken"), cost=lambda facts, parameters: 1 / 0)

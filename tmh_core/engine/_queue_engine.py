@@ -18,13 +18,14 @@ def queue_engine(
     *,
     decrease: Kernel | None = None,
     restart: Kernel | None = None,
+    remove: Kernel | None = None,
     exact: bool = True,
 ) -> type[Engine]:
     """The engine that runs Dijkstra's algorithm on a queue. `label_setting` defines the operations.
 
     `new_queue(network, parameters)` returns an empty queue: a named tuple of arrays and numbers.
     """
-    search = label_setting(push, pop, decrease, restart, exact)
+    search = label_setting(push, pop, decrease, restart, exact, remove)
 
     class QueueEngine(Engine):
         def __init__(self, setup: Setup) -> None:

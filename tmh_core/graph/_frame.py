@@ -159,7 +159,7 @@ def to_frame(graph: Graph, library: str) -> Any:
     columns = {end: graph.nodes[positions[end]] for end in _ENDS} | {"weight": graph.weights.copy()}
     if graph._arc_ids is not None:
         columns["id"] = graph.arc_ids.copy()
-    of_nodes = {}
+    of_nodes: dict[str, Any] = {}
     if graph.coordinates is not None:
         of_nodes.update(zip(_AXES[graph.geographic], graph.coordinates.T, strict=True))
     if len(graph.zones):

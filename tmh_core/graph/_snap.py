@@ -71,7 +71,7 @@ class Snapper:
 
     def _checked(self, place: Any) -> tuple[float, float]:
         try:
-            first, second = () if isinstance(place, str | bytes) else map(float, place)
+            first, second = map(float, () if isinstance(place, str | bytes) else place)
             if math.isfinite(first) and math.isfinite(second):
                 return first, second
         except (TypeError, ValueError, OverflowError):
@@ -102,7 +102,7 @@ class Snapper:
 
     @cached_property
     def _everywhere(self) -> KdTree:
-        return self._index(self._is_placed)
+        return self._index(np.asarray(self._is_placed))
 
     @cached_property
     def _mainland(self) -> KdTree:

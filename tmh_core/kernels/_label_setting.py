@@ -30,6 +30,7 @@ def label_setting(
     decrease: Kernel | None = None,
     restart: Kernel | None = None,
     exact: bool = True,
+    remove: Kernel | None = None,
 ) -> Kernel:
     """Make the kernel `search(star, labels, queue, sources, target, cutoff)` for a queue's operations.
 
@@ -40,6 +41,8 @@ def label_setting(
     - `decrease(queue, node, key)` lowers the key of a node in the queue. Without it the node is pushed
       again, up to once an arc; `pop` returns every entry, and the loop skips the stale ones.
     - `restart(queue)` tells an empty queue that keys begin again at 0.
+    - `remove(queue, node)` takes a node out. A search that stops early then empties the queue with it and
+      not by pops, which may have many empty buckets to pass.
 
     With `exact` false, `pop` may return a node too early; it is pushed again when its label falls.
     The search stops at `target`, which may be NO_NODE, and scans no node beyond `cutoff`.
@@ -47,6 +50,7 @@ def label_setting(
     is_indexed = decrease is not None
     lower = decrease or push
     begin = restart or _keep
+    empty = _emptying(pop, remove)
 
     @kernel
     def search(star: Star, labels: Labels, queue: Any, sources: Array, target: int, cutoff: Any) -> None:
@@ -79,7 +83,25 @@ def label_setting(
                         push(queue, head, label)
                         entries += 1
 
-        for _ in range(entries):  # the next search must find the queue empty
-            pop(queue)
+        if entries > 0:  # the next search must find the queue empty
+            empty(queue, labels, entries)
 
     return search
+
+
+def _emptying(pop: Kernel, remove: Kernel | None) -> Kernel:
+    @block
+    def by_pops(queue: Any, labels: Labels, entries: int) -> None:
+        for _ in range(entries):
+            pop(queue)
+
+    if remove is None:
+        return by_pops
+
+    @block
+    def by_removal(queue: Any, labels: Labels, entries: int) -> None:
+        for node in labels.touched[: labels.touched_count[0]]:
+            if labels.mark[node]:
+                remove(queue, node)
+
+    return by_removal

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from tmh_core._compile import kernel
@@ -51,7 +53,7 @@ def cycle_arcs(tail: Array, parent: Array, node: int) -> Array | None:
 
 
 @kernel
-def _find_cycle(tail: Array, parent: Array, node: int) -> tuple[int, int]:
+def _find_cycle(tail: Array, parent: Array, node: int) -> tuple[Any, int]:
     """Brent's method: walk up, and wait at every power of two to be met again."""
     at = waiting = np.uint32(node)
     length, limit = 0, 1

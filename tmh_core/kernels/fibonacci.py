@@ -82,6 +82,15 @@ def contains(heap: FibonacciHeap, item: int) -> bool:
 
 
 @block
+def reset(heap: FibonacciHeap, most: int) -> None:
+    """Empty the heap in O(`most`). Precondition: it never held more items since it was last reset."""
+    for node in range(most):
+        heap.node_of[heap.item[node]], heap.unused[node] = heap.nil, node
+    heap.degrees[0] = 0
+    heap.state[_COUNT], heap.state[_LEAST], heap.state[_LAST_WAITING] = 0, heap.nil, heap.nil
+
+
+@block
 def push(heap: FibonacciHeap, item: int, key: Any) -> None:
     """Precondition: the item is not in the heap."""
     at = heap.unused[heap.state[_COUNT]]

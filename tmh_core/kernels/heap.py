@@ -32,7 +32,7 @@ class Heap(NamedTuple):
     item: Array
     slot: Array
     """By item; stale for one that is not in the heap."""
-    count: Array
+    length: Array
     arity: Any
     infinity: Any
 
@@ -45,7 +45,7 @@ def new(capacity: int, dtype: Any, arity: int = 4) -> Heap:
         key=np.full(capacity + arity, infinity),
         item=np.zeros(capacity + arity, np.uint32),
         slot=np.zeros(capacity, np.uint32),
-        count=np.zeros(1, np.uint32),
+        length=np.zeros(1, np.uint32),
         # A tuple's length is part of its type, so a small arity becomes a constant of the compiled code.
         arity=(0,) * arity if arity <= _LARGEST_UNROLLED_ARITY else arity,
         infinity=infinity,
@@ -65,7 +65,7 @@ def _compile_number(arity):  # type: ignore[no-untyped-def]  # numba compares it
 
 @block
 def size(heap: Heap) -> int:
-    return heap.count[0]
+    return heap.length[0]
 
 
 @block
@@ -77,14 +77,14 @@ def least_key(heap: Heap) -> Any:
 @block
 def contains(heap: Heap, item: int) -> bool:
     slot = heap.slot[item]
-    return slot < heap.count[0] and heap.item[slot] == item
+    return slot < heap.length[0] and heap.item[slot] == item
 
 
 @block
 def push(heap: Heap, item: int, key: Any) -> None:
     """Precondition: the item is not in the heap."""
-    end = heap.count[0]
-    heap.count[0] = end + _ONE
+    end = heap.length[0]
+    heap.length[0] = end + _ONE
     _sift_up(heap, np.uint64(end), item, key)
 
 
@@ -98,8 +98,8 @@ def decrease(heap: Heap, item: int, key: Any) -> None:
 def pop(heap: Heap) -> int:
     """Remove and return an item of least key. Precondition: the heap is not empty."""
     least = heap.item[0]
-    last = heap.count[0] - _ONE
-    heap.count[0] = last
+    last = heap.length[0] - _ONE
+    heap.length[0] = last
     item, key = heap.item[last], heap.key[last]
     heap.key[last] = heap.infinity
     if last > 0:
@@ -109,9 +109,9 @@ def pop(heap: Heap) -> int:
 
 @block
 def clear(heap: Heap) -> None:
-    for slot in range(heap.count[0]):
+    for slot in range(heap.length[0]):
         heap.key[slot] = heap.infinity
-    heap.count[0] = 0
+    heap.length[0] = 0
 
 
 @block

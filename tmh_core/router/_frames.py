@@ -18,6 +18,7 @@ def frame(columns: dict[str, Array]) -> Any:
             return values
         if values.dtype.kind == "i":
             return pd.arrays.IntegerArray(values.data, np.ma.getmaskarray(values), copy=True)
-        return np.where(np.ma.getmaskarray(values), None if values.dtype == object else np.nan, values.data)
+        missing: Any = None if values.dtype == object else np.nan
+        return np.where(np.ma.getmaskarray(values), missing, values.data)
 
     return pd.DataFrame({name: column(values) for name, values in columns.items()})

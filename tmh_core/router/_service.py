@@ -41,7 +41,7 @@ class Service:
         self.graph, self.network, self.offer = graph, network, offer
         self.name = offer.solver.name
         self.engine_class = engine_class(offer.solver)
-        shown = [f"{name}={value}" for name, value in offer.parameters.items() if np.isscalar(value)]
+        shown = [f"{name}={value!s}" for name, value in offer.parameters.items() if np.isscalar(value)]
         _log.info("solver %s", " ".join((self.name, *shown)))
         if prepared is None:
             started = time.perf_counter()

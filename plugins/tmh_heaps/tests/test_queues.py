@@ -63,7 +63,7 @@ def test_doubly_linked_list_reads_the_same_both_ways():
 
 
 def assert_heap_order(queue, arity):
-    slots = np.arange(queue.count[0])
+    slots = np.arange(queue.length[0])
     assert (queue.key[slots[1:]] >= queue.key[(slots[1:] - 1) // arity]).all()
     assert (queue.slot[queue.item[slots]] == slots).all()
 

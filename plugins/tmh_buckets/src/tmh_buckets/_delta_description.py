@@ -10,7 +10,7 @@ def _cost(facts: Facts, parameters: Parameters) -> Cost:
 
 DELTA_STEPPING = Solver(
     name="delta-stepping",
-    summary="Wide buckets relaxed in batches; the default",
+    summary="The default: batched buckets",
     complexity="m log n",
     literature="Meyer and Sanders 2003; Davidson, Baxter, Garland and Owens 2014",
     engine="tmh_buckets.delta_stepping:Engine",

@@ -212,7 +212,7 @@ def _file(space: Workspace, node: int, label: Any, limit: Any, back: Any, far_co
 
 @kernel
 def _by_heap(
-    star: Star, labels: Labels, space: Workspace, far_count: Any, debt: int, target: int, cutoff: Any
+    star: Star, labels: Labels, space: Workspace, far_count: Any, debt: Any, target: int, cutoff: Any
 ) -> Any:
     """Dijkstra's algorithm on the far pile, until it has paid for another try. Returns the pile's size."""
     far, queue, is_queued = space.far, space.heap, labels.mark
@@ -246,7 +246,7 @@ def _by_heap(
 
 
 @block
-def _earned(labels: Labels, space: Workspace) -> int:
+def _earned(labels: Labels, space: Workspace) -> Any:
     return space.wage * np.int64(labels.touched_count[0])
 
 
@@ -271,7 +271,7 @@ def _horizon(labels: Labels, target: int, cutoff: Any) -> Any:
 
 
 @block
-def _traced_tail(trace: Trace | None, star: Star, arc: int) -> int:
+def _traced_tail(trace: Trace | None, star: Star, arc: int) -> Any:
     """Only the trace asks for an arc's tail, so a batch does not carry it."""
     if trace is None:
         return 0

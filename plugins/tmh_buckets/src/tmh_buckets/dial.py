@@ -13,8 +13,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from tmh_buckets import linked, ring, shapes
-from tmh_buckets.removal import decrease_by, scanning_engine
-from tmh_core.engine import Network
+from tmh_buckets.removal import decrease_by
+from tmh_core.engine import Network, queue_engine
 from tmh_core.kernels import block
 from tmh_core.plugin import Parameters
 
@@ -50,4 +50,4 @@ def pop(queue: Queue) -> int:
 
 
 decrease = decrease_by(remove, push)
-Engine = scanning_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)
+Engine = queue_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)

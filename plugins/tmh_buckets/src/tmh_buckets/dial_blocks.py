@@ -11,8 +11,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from tmh_buckets import counted, linked, ring, shapes
-from tmh_buckets.removal import decrease_by, scanning_engine
-from tmh_core.engine import Network
+from tmh_buckets.removal import decrease_by
+from tmh_core.engine import Network, queue_engine
 from tmh_core.kernels import block, pace
 from tmh_core.plugin import Parameters
 
@@ -64,4 +64,4 @@ def _next_occupied(buckets: counted.Buckets, slot: int, size: int) -> int:
 
 
 decrease = decrease_by(remove, push)
-Engine = scanning_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)
+Engine = queue_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)

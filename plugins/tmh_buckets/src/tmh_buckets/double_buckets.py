@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tmh_buckets import linked, ring, shapes
-from tmh_buckets.removal import decrease_by, scanning_engine
-from tmh_core.engine import Network
+from tmh_buckets.removal import decrease_by
+from tmh_core.engine import Network, queue_engine
 from tmh_core.kernels import Array, block
 from tmh_core.plugin import Parameters
 
@@ -93,4 +93,4 @@ def _spread(queue: Queue, slot: int) -> None:
 
 
 decrease = decrease_by(remove, push)
-Engine = scanning_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)
+Engine = queue_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)

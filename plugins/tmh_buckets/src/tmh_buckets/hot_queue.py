@@ -18,8 +18,7 @@ import numpy as np
 
 from tmh_buckets import counted, linked, shapes
 from tmh_buckets import multilevel_buckets as multilevel
-from tmh_buckets.removal import scanning_engine
-from tmh_core.engine import Network
+from tmh_core.engine import Network, queue_engine
 from tmh_core.kernels import NO_NODE, Array, block, fibonacci
 from tmh_core.plugin import Parameters
 
@@ -133,4 +132,4 @@ def _spread_heap(queue: Queue) -> None:
         multilevel.push(queue.levels, node, queue.levels.key[node])
 
 
-Engine = scanning_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)
+Engine = queue_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)

@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tmh_buckets import counted, linked, shapes
-from tmh_buckets.removal import decrease_by, scanning_engine
-from tmh_core.engine import Network
+from tmh_buckets.removal import decrease_by
+from tmh_core.engine import Network, queue_engine
 from tmh_core.kernels import Array, bit_length, block, pace
 from tmh_core.plugin import Parameters
 
@@ -116,4 +116,4 @@ def pop(queue: Queue) -> int:
 
 
 decrease = decrease_by(remove, push)
-Engine = scanning_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)
+Engine = queue_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)

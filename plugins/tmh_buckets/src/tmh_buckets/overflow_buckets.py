@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tmh_buckets import linked
-from tmh_buckets.removal import decrease_by, scanning_engine
-from tmh_core.engine import Network
+from tmh_buckets.removal import decrease_by
+from tmh_core.engine import Network, queue_engine
 from tmh_core.kernels import NO_NODE, Array, block
 from tmh_core.plugin import Parameters
 
@@ -81,4 +81,4 @@ def _move_window(queue: Queue) -> None:
         node = following
 
 
-Engine = scanning_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)
+Engine = queue_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)

@@ -65,16 +65,7 @@ def forget(heap: Heap | None, node: int) -> None:
 
 @block
 def _rebuild(heap: Heap, segments: linked.Buckets) -> None:
-    _clear(heap.entries, 2 * len(heap.delegate))
+    fibonacci.reset(heap.entries, 2 * len(heap.delegate))
     for segment in range(len(heap.delegate)):
         if not linked.is_empty(segments, segment):
             fibonacci.push(heap.entries, heap.delegate[segment], segment)
-
-
-@block
-def _clear(entries: fibonacci.FibonacciHeap, size: int) -> None:
-    """Make a heap as it was new, in linear time. Precondition: it has this size, and never had more."""
-    for at in range(size):
-        entries.node_of[entries.item[at]], entries.unused[at] = entries.nil, at
-    entries.degrees[0] = 0
-    entries.state[0], entries.state[1], entries.state[2] = 0, entries.nil, entries.nil

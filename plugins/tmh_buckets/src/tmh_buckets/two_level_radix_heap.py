@@ -16,8 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmh_buckets import counted, linked, segment_heap, shapes
-from tmh_buckets.removal import scanning_engine
-from tmh_core.engine import Network
+from tmh_core.engine import Network, queue_engine
 from tmh_core.kernels import Array, block
 from tmh_core.plugin import Parameters
 
@@ -143,4 +142,4 @@ def pop(queue: Queue) -> int:
     return least
 
 
-Engine = scanning_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)
+Engine = queue_engine(new_queue, push, pop, decrease=decrease, remove=remove, restart=restart)

@@ -41,8 +41,8 @@ def tmh_solvers() -> list[Solver]:
     return [
         Solver(
             name="ch",
-            summary="Contraction hierarchies: prepare once, then routes in microseconds",
-            complexity="no bound; on roads a route scans a few hundred nodes",
+            summary="Contraction hierarchies",
+            complexity="m log n; on roads ≪ n",
             literature="Geisberger, Sanders, Schultes and Delling 2008",
             engine="tmh_hierarchies.engine:HierarchyEngine",
             parameters=(

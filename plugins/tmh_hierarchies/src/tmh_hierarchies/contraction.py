@@ -74,7 +74,7 @@ class _Pieces(NamedTuple):
     shortcuts: Array
     hops: Array
     """Of each shortcut."""
-    count: Array
+    used: Array
     first: int
     """The piece that shortcut 0 is: the number of the network's arcs."""
 
@@ -96,24 +96,24 @@ def contract(network: Network, core_degree: int) -> Contracted:
     with progress("Contracting", node_count) as advance:
         least_arcs, left = arcs_left.item(), node_count
         while left > 0 and witnesses.meter[0] < budget:
-            if len(pieces.hops) - pieces.count[0] < MOST_PAIRS:
+            if len(pieces.hops) - pieces.used[0] < MOST_PAIRS:
                 pieces = _enlarged(pieces)
             most_arcs = _FREE_ARCS + _MOST_GROWTH * least_arcs
             outcome = _contract_some(overlay, witnesses, order, pieces, most_arcs, float(core_degree))
             least_arcs = min(least_arcs, arcs_left.item())
-            advance(left - order.queue.count.item())
-            left = order.queue.count.item()
+            advance(left - order.queue.length.item())
+            left = order.queue.length.item()
             if outcome == _STUCK:
                 break
             if outcome != _PAUSED:
                 overlay = repacked(overlay, outcome)
 
     order.level[order.queue.item[:left]] = CORE_LEVEL
-    return Contracted(overlay, order.level, pieces.shortcuts[: pieces.count[0]].copy())
+    return Contracted(overlay, order.level, pieces.shortcuts[: pieces.used[0]].copy())
 
 
 def _enlarged(pieces: _Pieces) -> _Pieces:
-    count = pieces.count.item()
+    count = pieces.used.item()
     capacity = count + count // 2 + 2 * MOST_PAIRS
     shortcuts, hops = np.empty((capacity, 3), np.uint32), np.empty(capacity, np.float32)
     shortcuts[:count], hops[:count] = pieces.shortcuts[:count], pieces.hops[:count]
@@ -140,7 +140,7 @@ def _contract_some(
     while heap.size(queue) > 0 and witnesses.meter[0] < pause:
         if order.arcs_left[0] > min(most_arcs, core_degree * heap.size(queue)):
             return _STUCK
-        if len(pieces.hops) - pieces.count[0] < MOST_PAIRS:
+        if len(pieces.hops) - pieces.used[0] < MOST_PAIRS:
             break
         key = heap.least_key(queue)
         node = heap.pop(queue)
@@ -206,11 +206,11 @@ def _bypass(
             order.arcs_left[0] -= 1
     for at in range(count):
         into, out = witnesses.shortcuts[at, 0], witnesses.shortcuts[at, 1]
-        tail, head, shortcut = overlay.neighbour[into], overlay.neighbour[out], pieces.count[0]
+        tail, head, shortcut = overlay.neighbour[into], overlay.neighbour[out], pieces.used[0]
         pieces.shortcuts[shortcut, FIRST_HALF] = overlay.piece[into]
         pieces.shortcuts[shortcut, SECOND_HALF] = overlay.piece[out]
         pieces.shortcuts[shortcut, HEAD] = head
         pieces.hops[shortcut] = min(_hops(overlay, pieces, into) + _hops(overlay, pieces, out), pieces.first)
-        pieces.count[0] += 1
+        pieces.used[0] += 1
         weight = add(overlay.weight[into], overlay.weight[out])
         order.arcs_left[0] += connect(overlay, tail, head, weight, np.uint32(pieces.first + shortcut))

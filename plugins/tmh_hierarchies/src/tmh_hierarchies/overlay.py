@@ -63,12 +63,12 @@ def _empty(room: Array, spare: int, dtype: Any) -> Overlay:
 
 
 @block
-def outgoing(node: int) -> int:
+def outgoing(node: int) -> Any:
     return np.uint32(2 * node)
 
 
 @block
-def incoming(node: int) -> int:
+def incoming(node: int) -> Any:
     return np.uint32(2 * node + 1)
 
 
@@ -79,7 +79,7 @@ def slots(overlay: Overlay, arcs: int) -> range:
 
 
 @block
-def _twin_list(overlay: Overlay, arcs: int, slot: int) -> int:
+def _twin_list(overlay: Overlay, arcs: int, slot: int) -> Any:
     return np.uint32(2 * overlay.neighbour[slot] + 1 - (arcs & 1))
 
 
@@ -87,7 +87,7 @@ def _twin_list(overlay: Overlay, arcs: int, slot: int) -> int:
 def connect(overlay: Overlay, tail: int, head: int, weight: Any, piece: int) -> int:
     """Add an arc, or lighten the one that is there. Returns the number of arcs gained."""
     out, into = outgoing(tail), incoming(head)
-    end = np.int64(overlay.start[out] + overlay.size[out])
+    end: Any = np.int64(overlay.start[out] + overlay.size[out])
     for slot in range(end - min(overlay.size[out], _LONGEST_SEARCH), end):
         if overlay.neighbour[slot] == head:
             if weight < overlay.weight[slot]:
@@ -115,7 +115,7 @@ def detach(overlay: Overlay, node: int) -> None:
 @block
 def slots_to_bypass(overlay: Overlay, node: int) -> int:
     """The most free slots that shortcuts around the node can take, as lists move to twice their room."""
-    needed = 0
+    needed: Any = 0
     for arcs in (outgoing(node), incoming(node)):
         needed += 4 * np.int64(overlay.size[outgoing(node)]) * np.int64(overlay.size[incoming(node)])
         for slot in slots(overlay, arcs):

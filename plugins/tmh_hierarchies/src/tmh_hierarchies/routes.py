@@ -29,7 +29,7 @@ class Searches(NamedTuple):
 
 
 @kernel
-def meet(searches: Searches, source: int, target: int, ceiling: int) -> tuple[Any, int]:
+def meet(searches: Searches, source: int, target: int, ceiling: int) -> tuple[Any, Any]:
     """The weight of the best path that stays below the ceiling or crosses the core, and a rank on it."""
     forward, backward, ends = searches.forward, searches.backward, searches.ends
     ends[0], ends[1] = searches.rank[source], searches.rank[target]

@@ -63,7 +63,7 @@ def unpack(searches: Searches, unpacker: Unpacker, source: int, meeting: int, ta
         node, count = _lower_end(backward.ahead, arc), _walk(unpacker, 1, count)
 
     # Each arc is the first by which its head was visited. Those that lead on to the target are the path.
-    start, wanted = count, target
+    start, wanted = count, np.int64(target)
     for at in range(count - 1, -1, -1):
         arc = unpacker.arcs[at]
         unpacker.is_visited[unpacker.head[arc]] = False

@@ -104,7 +104,7 @@ def _search(overlay: Overlay, witnesses: Witnesses, source: int, node: int, most
     radius = _radius(overlay, witnesses, node)
     distance[source] = distance[node] = 0  # nothing improves on 0, so no path enters the node
     witnesses.touched[0] = source
-    touched_count, scans, arcs, is_thorough = 1, 0, 0, True
+    touched_count, scans, arcs, is_thorough = 1, 0, np.int64(0), True
     heap.push(queue, source, distance[source])
 
     while heap.size(queue) > 0 and heap.least_key(queue) <= radius and scans < most_scans:

@@ -40,7 +40,7 @@ def tmh_solvers() -> list[Solver]:
     return [
         Solver(
             name="bidirectional",
-            summary="Dijkstra's algorithm from both ends",
+            summary="Dijkstra from both ends",
             complexity="m log n",
             literature="Nicholson 1966; Pohl 1971",
             engine="tmh_routing.bidirectional:BidirectionalEngine",
@@ -50,7 +50,7 @@ def tmh_solvers() -> list[Solver]:
         ),
         Solver(
             name="astar",
-            summary="A search drawn to the target by straight-line distance, or by your own potential",
+            summary="A*, by straight-line distance",
             complexity="m log n",
             literature="Hart, Nilsson and Raphael 1968",
             engine="tmh_routing.astar:AStarEngine",
@@ -72,8 +72,8 @@ def tmh_solvers() -> list[Solver]:
         ),
         Solver(
             name="alt",
-            summary="A* from both ends, with bounds from landmarks and the triangle inequality",
-            complexity="k m log n to prepare; k m + m log n",
+            summary="A* from both ends, by landmarks",
+            complexity="km + m log n a route",
             literature="Goldberg and Harrelson 2005",
             engine="tmh_routing.alt:LandmarkEngine",
             queries=ROUTE_QUERIES,

@@ -63,7 +63,7 @@ def search_from_both_ends(potential: Kernel) -> Kernel:
         return best, meeting
 
     @kernel
-    def search(forward: Side, backward: Side, guide: Any, ends: Array) -> tuple[Any, int]:
+    def search(forward: Side, backward: Side, guide: Any, ends: Array) -> tuple[Any, Any]:
         """The distance, and a node at which the two halves of its path meet."""
         source, target = ends[0], ends[1]
         init(forward.labels, ends[:1])
