@@ -84,7 +84,7 @@ def write(graph: Graph, path: FilePath, *, format: str | None = None, drop_zones
     if len(graph.zone_positions) and not (described.keeps_zones or drop_zones):
         raise FormatError(
             f"{owner} cannot hold the graph's {len(graph.zone_positions):,} zones, and paths would then pass "
-            "through them; write a .tmh file, or allow it with --drop-zones (drop_zones=True)",
+            "through them; write a .tmh or CSV file, or allow it with --drop-zones (drop_zones=True)",
             path,
         )
 
