@@ -70,7 +70,7 @@ def write_chart(
             axes.set_xlabel(literal(labels[0] if x_label is None else x_label))
             axes.set_ylabel(literal(labels[1] if y_label is None else y_label))
         if legend:
-            figure.legend(list(legend.values()), list(map(literal, legend)), loc="outside right upper")
+            figure.legend(list(legend.values()), list(map(literal, legend)), loc="outside right center")
         if title:
             figure.suptitle(literal(title), fontweight="bold")
 

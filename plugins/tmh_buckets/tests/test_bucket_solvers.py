@@ -175,7 +175,7 @@ def test_an_absurd_walk_is_refused():
 @pytest.mark.parametrize("name", WALKING)
 def test_a_short_route_does_not_walk_to_a_far_node(name):
     engine = engine_of(name, graph_of((0, 1, 1), (0, 2, 10**6)))
-    buckets = engine.queue.queue.buckets
+    buckets = engine.queue.buckets
     assert engine.distance(0, 1) == 1
     assert buckets.meter[0] == 0
     assert not buckets.after[len(buckets.before) :].any()

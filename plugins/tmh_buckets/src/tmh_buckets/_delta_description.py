@@ -4,7 +4,7 @@ from tmh_core.plugin import Cost, Facts, Parameter, Parameters, Solver
 
 
 def _cost(facts: Facts, parameters: Parameters) -> Cost:
-    tree = 1e-5 + 1e-8 * (facts.node_count + facts.arc_count)
+    tree = 3e-5 + 2.5e-8 * facts.node_count + 5e-9 * facts.arc_count
     return Cost(tree=tree, route=tree / 2)
 
 
