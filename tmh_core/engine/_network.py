@@ -69,6 +69,7 @@ class Network:
         self._end = self._start = frozen(number[: graph.node_count])
         if len(zones):
             self._start = frozen(number[start])
+        self._last_numbering: tuple[Array | None, Array] = None, self._end
 
     @cached_property
     def facts(self) -> Facts:
@@ -124,6 +125,14 @@ class Network:
                 f"expected a value for each of {len(self._end)} nodes, not {values.shape}"
             )
         return frozen(values[self._position])
+
+    def _ends_by(self, numbering: Array) -> Array:
+        """`_end` in a solver's own numbering. It is kept, as every tree of that solver brings the same."""
+        last, ends = self._last_numbering
+        if last is not numbering:
+            ends = frozen(_take(numbering, self._end))
+            self._last_numbering = numbering, ends
+        return ends
 
     @cached_property
     def _position(self) -> Array:

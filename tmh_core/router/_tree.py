@@ -16,7 +16,7 @@ from tmh_core.engine import Network, Reach
 from tmh_core.engine._engine import distances_at
 from tmh_core.graph._graph import Graph
 from tmh_core.graph._path import Path, Stats
-from tmh_core.kernels import NO_ARC, Array, frozen, infinity_of, kernel, path_arcs
+from tmh_core.kernels import NO_ARC, Array, choose, frozen, infinity_of, kernel, path_arcs
 from tmh_core.router._frames import frame
 
 _CHECKSUM_MODULUS = 2**62
@@ -64,7 +64,8 @@ class Tree:
             return frozen(distances)
         distances = np.empty(len(ends), self._network.dtype)
         unreached = infinity_of(reach.distance.dtype)
-        _export_distances(reach.distance, reach.numbering, ends, unreached, self._infinity, distances)
+        entries = ends if reach.numbering is None else self._network._ends_by(reach.numbering)
+        _export_distances(reach.distance, entries, unreached, self._infinity, distances)
         distances[self._zone_sources] = 0
         if self.cutoff is not None:
             distances[distances > self.cutoff] = self._infinity
@@ -78,14 +79,14 @@ class Tree:
     def parent_arcs(self) -> Array:
         """For each node, the position of its path's last arc; -1 at a root and where unreached."""
         network, reach = self._network, self._reach
-        arcs = np.empty(self.graph.node_count, np.int32)
+        arcs = np.empty(network.node_count, np.int32)
         parent = self._parent
         if reach.nodes is not None:
             parent = np.full(network.node_count, NO_ARC)
             parent[reach.nodes] = self._parent
-        _export_parents(parent, network._end, network._arc_position, self.distances, self._infinity, arcs)
+        _export_parents(parent, network._order, network._arc_position, self.distances, self._infinity, arcs)
         arcs[self._zone_sources] = -1
-        return frozen(arcs)
+        return frozen(arcs)[: self.graph.node_count]  # the zones' starts follow
 
     @cached_property
     def parents(self) -> Array:
@@ -238,19 +239,19 @@ class Within:
 
 
 @kernel
-def _export_distances(
-    labels: Array, numbering: Array | None, ends: Array, unreached: Any, infinity: Any, distances: Array
-) -> None:
-    for position in range(np.uint64(len(ends))):
-        label = labels[ends[position]] if numbering is None else labels[numbering[ends[position]]]
+def _export_distances(labels: Array, entries: Array, unreached: Any, infinity: Any, distances: Array) -> None:
+    for position in range(np.uint64(len(entries))):
+        label = labels[entries[position]]
         distances[position] = infinity if label == unreached else label
 
 
 @kernel
 def _export_parents(
-    parent: Array, ends: Array, arc_position: Array, distances: Array, infinity: Any, arcs: Array
+    parent: Array, order: Array, arc_position: Array, distances: Array, infinity: Any, arcs: Array
 ) -> None:
-    for position in range(np.uint64(len(ends))):
-        arc = parent[ends[position]]
-        has_parent = arc < len(arc_position) and distances[position] != infinity
-        arcs[position] = np.int32(arc_position[arc]) if has_parent else -1
+    """In the network's order, so that only the writes are scattered."""
+    for node in range(np.uint64(len(order))):
+        arc = parent[node]
+        arcs[order[node]] = np.int32(arc_position[arc]) if arc < len(arc_position) else -1
+    for position in range(np.uint64(len(distances))):
+        arcs[position] = choose(distances[position] == infinity, np.int32(-1), arcs[position])

@@ -3,8 +3,9 @@
 After the upward search, the top node's label is final, and each other node's becomes so once its arcs from
 above are relaxed. So one pass in the order of rank finishes the tree, with no queue and no branch.
 
-The sweep yields no parents. They are found on first use, by following tight arcs of the network from the
-sources. A tight arc for each node would not do: where weights are zero, those can form a cycle.
+The sweep yields no parents. They are found on first use, among the network's tight arcs. Any tight arc that
+leads to a greater distance will do. Where weights are zero some nodes have none, and arbitrary tight arcs
+could form a cycle, so they are followed from the sources.
 
 A sweep costs the same whatever the cutoff, so a small ball is searched in the network itself.
 
@@ -24,6 +25,7 @@ from tmh_core.kernels import (
     Array,
     Labels,
     Star,
+    block,
     choose,
     count_work,
     heap,
@@ -100,17 +102,33 @@ def search_ball(
 
 
 def find_parents(network: Network, sources: Array, rank: Array, by_rank: Array) -> Array:
-    distance = by_rank[rank]
+    distance = by_rank.take(rank)
     reached_count = np.count_nonzero(distance != infinity_of(distance.dtype))
-    queue = np.empty(network.node_count + 1, np.uint32)
-    for tolerance in TOLERANCES if distance.dtype.kind == "f" else (0.0,):
+    tolerances = TOLERANCES if distance.dtype.kind == "f" else (0.0,)
+    star = network.narrow_star
+    if network.facts.min_weight > 0:
+        parent = np.full(network.node_count + 1, NO_ARC)
+        _take_rising_arcs(star, network.tail, distance, tolerances[0], parent)
+        if np.count_nonzero(parent[:-1] != NO_ARC) + len(sources) == reached_count:
+            return parent[:-1]
+    stack = np.empty(network.node_count + 1, np.uint32)
+    for tolerance in tolerances:
         parent, is_seen = np.full(network.node_count, NO_ARC), np.zeros(network.node_count, bool)
-        found = _follow_tight_arcs(
-            network.star, sources, distance, tolerance, parent, is_seen, queue, new_meter()
-        )
+        found = _follow_tight_arcs(star, sources, distance, tolerance, parent, is_seen, stack, new_meter())
         if found == reached_count:
             return parent
     raise VerificationError("the hierarchy does not fit the graph: its distances have no paths")
+
+
+@kernel
+def _take_rising_arcs(star: Star, tails: Array, distance: Array, tolerance: float, parent: Array) -> None:
+    """The other arcs are written to the spare last entry of `parent`: a branch could not be predicted."""
+    spare = np.uint32(len(distance))
+    for arc in range(np.uint64(len(tails))):
+        tail, head = tails[arc], star.head[arc]
+        rises = distance[tail] < distance[head]
+        is_tight = _is_tight(distance[tail], star.weight[arc], distance[head], tolerance)
+        parent[choose(rises & is_tight, head, spare)] = arc
 
 
 @kernel
@@ -133,13 +151,17 @@ def _follow_tight_arcs(
         tail = stack[height]
         pace(meter, 4)
         for arc in arcs_of(star, tail):
-            head, offer = star.head[arc], add(distance[tail], star.weight[arc])
-            if isinstance(offer, float):
-                is_tight = offer <= distance[head] * (1 + tolerance)
-            else:
-                is_tight = offer == distance[head]
-            if is_tight and not is_seen[head]:
+            head = star.head[arc]
+            if _is_tight(distance[tail], star.weight[arc], distance[head], tolerance) and not is_seen[head]:
                 parent[head], is_seen[head] = arc, True
                 stack[height] = head
                 height += 1
     return found
+
+
+@block
+def _is_tight(at_tail: Any, weight: Any, at_head: Any, tolerance: float) -> Any:
+    offer = add(at_tail, weight)
+    if isinstance(offer, float):
+        return offer <= at_head * (1 + tolerance)
+    return offer == at_head
