@@ -101,7 +101,7 @@ def experiments(data: Path, quick: bool) -> dict[str, list[Experiment]]:
                 [Recipe(kind, {}) for kind in FAMILIES],
                 family_solvers,
                 Sweep("nodes", sizes),
-                time_limit=1.0,
+                time_limit=2.0,
             ),
             Experiment(
                 "families-c",
@@ -110,7 +110,7 @@ def experiments(data: Path, quick: bool) -> dict[str, list[Experiment]]:
                 family_solvers,
                 Sweep("max_weight", [4**power for power in (0, 4, 8, 15)]),
                 "C, the largest weight",
-                time_limit=1.0,
+                time_limit=2.0,
             ),
         ],
     }

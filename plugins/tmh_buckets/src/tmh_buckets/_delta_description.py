@@ -3,8 +3,19 @@
 from tmh_core.plugin import Cost, Facts, Parameter, Parameters, Solver
 
 
+def pile_size(facts: Facts) -> int:
+    """Room for stale entries too, of which a denser graph leaves more."""
+    return min(max(facts.node_count, facts.arc_count // 3), 4 * facts.node_count)
+
+
+def _first_width(facts: Facts, parameters: Parameters) -> float:
+    """On a dense graph, shortest paths take the lightest of many arcs, and a wide bucket would hold all."""
+    return min(facts.median_weight * min(2, 16 / max(facts.mean_degree, 1) ** 2), facts.max_weight)
+
+
 def _cost(facts: Facts, parameters: Parameters) -> Cost:
-    tree = 3e-5 + 2.5e-8 * facts.node_count + 5e-9 * facts.arc_count
+    """Each level of the graph takes a batch of its own, which tells only where the graph is like a path."""
+    tree = 3e-5 + 1e-8 * (facts.node_count + facts.arc_count) + 2.5e-8 * facts.depth
     return Cost(tree=tree, route=tree / 2)
 
 
@@ -19,11 +30,11 @@ DELTA_STEPPING = Solver(
             "width",
             float,
             "The width of the first bucket; later ones adapt",
-            default=lambda facts, _: min(2 * facts.median_weight, facts.max_weight),
-            rule="twice the median weight, at most C",
+            default=_first_width,
+            rule="the median weight × min(2, (4n/m)²), at most C",
             minimum=0,
         ),
     ),
     cost=_cost,
-    memory=lambda facts, _: 90 * facts.node_count,
+    memory=lambda facts, _: 66 * facts.node_count + 24 * pile_size(facts),
 )

@@ -24,6 +24,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tmh_buckets._delta_description import pile_size
 from tmh_core import engine
 from tmh_core.kernels import (
     NO_NODE,
@@ -48,6 +49,7 @@ from tmh_core.kernels import (
 _ZERO, _ONE = np.uint64(0), np.uint64(1)  # unsigned indices spare numba the test for negative ones
 _USUAL_DEGREE = np.uint64(4)
 _BATCH = np.uint64(1024)  # arcs; their list stays in the first-level cache
+_NEARBY_NODES, _NEARBY_ARCS = 12, 8  # most of a cache line
 
 # Prices, in units of sifting one entry of the far pile.
 _ARC_PRICE = 4
@@ -159,6 +161,8 @@ def _list_arcs(star: Star, labels: Labels, near: Pile, front: Any, back: Any, ba
         degree = choose(is_fresh, np.uint64(star.first_out[node + _ONE] - first), _ZERO)
         prefetch(star.head, first)
         prefetch(star.weight, first)
+        _prefetch_beside(star.head, first, _NEARBY_ARCS)
+        _prefetch_beside(star.weight, first, _NEARBY_ARCS)
         for offset in range(_USUAL_DEGREE):  # the next node writes over any that were too many
             _put(batch, listed + offset, first + offset, label)
         if degree > _USUAL_DEGREE:
@@ -196,6 +200,8 @@ def _relax(
         old = labels.distance[head]
         if improve(labels, _traced_tail(labels.trace, star, arc), head, arc, candidate):
             prefetch(star.first_out, head)
+            _prefetch_beside(labels.distance, head, _NEARBY_NODES)
+            _prefetch_beside(labels.parent, head, _NEARBY_NODES)
             repeats += old <= limit
             back, far_count = _file(space, head, candidate, limit, back, far_count)
     return back, far_count, repeats
@@ -257,6 +263,13 @@ def _put(pile: Pile, at: Any, item: Any, label: Any) -> None:
 
 
 @block
+def _prefetch_beside(array: Array, index: Any, offset: int) -> None:
+    """Neighbours have near numbers, so the frontier will soon enter the cache lines on either side."""
+    prefetch(array, np.int64(index) - offset)
+    prefetch(array, np.int64(index) + offset)
+
+
+@block
 def _least_label(labels: Labels, pile: Pile, count: Any) -> Any:
     least = labels.infinity
     for at in range(count):
@@ -295,8 +308,8 @@ class Engine(engine.Engine):
             return Pile(np.empty(size, np.uint32), np.empty(size, dtype))
 
         self.space = Workspace(
-            near=pile(network.node_count + 2 * batch_size),
-            far=pile(network.node_count + 2 * batch_size),
+            near=pile(pile_size(facts) + 2 * batch_size),
+            far=pile(pile_size(facts) + 2 * batch_size),
             batch=pile(batch_size),
             improving=pile(batch_size),
             heap=heap.new(network.node_count, dtype),

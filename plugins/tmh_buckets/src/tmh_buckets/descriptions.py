@@ -89,7 +89,7 @@ SOLVERS = (
         accepts=Accepts(
             condition=lambda facts, _: facts.min_weight == facts.max_weight, condition_text="equal weights"
         ),
-        cost=cost(12),
+        cost=cost(37),
         memory=memory(4),
     ),
     _solver(
@@ -101,7 +101,7 @@ SOLVERS = (
             condition=lambda facts, _: facts.min_positive_weight == facts.max_weight in (0, 1),
             condition_text="weights of 0 and 1",
         ),
-        cost=cost(13),
+        cost=cost(41),
         memory=memory(16),
     ),
     _solver(
@@ -110,7 +110,7 @@ SOLVERS = (
         "m + nC",
         aliases=("DKB",),
         literature="Dial 1969",
-        cost=cost(22, estimates.farthest),
+        cost=cost(75, estimates.farthest),
         memory=memory(8, lambda facts, _: facts.node_count * facts.max_weight),
     ),
     _solver(
@@ -120,7 +120,7 @@ SOLVERS = (
         aliases=("DKM",),
         literature=_CHERKASSKY,
         parameters=(_size("window", "The unit buckets", "C", lambda facts, _: shapes.largest_weight(facts)),),
-        cost=cost(22, estimates.overflow_steps),
+        cost=cost(75, estimates.overflow_steps),
         memory=memory(16, lambda _, parameters: parameters["window"]),
     ),
     _solver(
@@ -129,7 +129,7 @@ SOLVERS = (
         "m + nC",
         aliases=("DDL",),
         literature="Dial 1969",
-        cost=cost(20, estimates.farthest),
+        cost=cost(68, estimates.farthest),
         memory=memory(8, _unit_ring),
     ),
     _solver(
@@ -137,7 +137,7 @@ SOLVERS = (
         "Non-empty buckets in a heap",
         "(m + n) log C",
         literature="Ahuja, Magnanti and Orlin 1993",
-        cost=cost(35),
+        cost=cost(125),
         memory=memory(20, _unit_ring, bucket_bytes=8),
     ),
     _solver(
@@ -146,7 +146,7 @@ SOLVERS = (
         "m + n√C",
         literature=_DENARDO,
         parameters=(_root_width("The buckets of a block"),),
-        cost=cost(25, estimates.block_steps),
+        cost=cost(87, estimates.block_steps),
         memory=memory(8, lambda facts, parameters: facts.max_weight + _wide_ring(facts, parameters)),
     ),
     _solver(
@@ -164,7 +164,7 @@ SOLVERS = (
                 _approximate_width,
             ),
         ),
-        cost=cost(20, estimates.approximate_steps),
+        cost=cost(68, estimates.approximate_steps),
         memory=memory(12, _wide_ring, bucket_bytes=8),
     ),
     _solver(
@@ -174,7 +174,7 @@ SOLVERS = (
         aliases=("DKD",),
         literature=f"{_DENARDO}; {_CHERKASSKY}",
         parameters=(_root_width("The labels in a wide bucket"),),
-        cost=cost(25, estimates.double_steps),
+        cost=cost(87, estimates.double_steps),
         memory=memory(12, lambda facts, parameters: parameters["width"] + _wide_ring(facts, parameters)),
     ),
     _solver(
@@ -184,7 +184,7 @@ SOLVERS = (
         aliases=("MLB",),
         literature=_DENARDO,
         parameters=(_LEVELS,),
-        cost=cost(30, estimates.level_steps(shapes.multilevel_levels)),
+        cost=cost(106, estimates.level_steps(shapes.multilevel_levels)),
         memory=memory(16, estimates.level_buckets(shapes.multilevel_levels)),
     ),
     _solver(
@@ -194,7 +194,7 @@ SOLVERS = (
         aliases=("SQ",),
         literature="Goldberg 2008",
         parameters=(_LEVELS,),
-        cost=cost(30, estimates.level_steps(shapes.smart_levels)),
+        cost=cost(106, estimates.level_steps(shapes.smart_levels)),
         memory=memory(28, estimates.level_buckets(shapes.smart_levels)),
     ),
     _solver(
@@ -204,7 +204,7 @@ SOLVERS = (
         aliases=("DKXb",),
         literature=_AHUJA,
         engine="tmh_buckets.radix_heap:BasicEngine",
-        cost=cost(36),
+        cost=cost(128),
         memory=memory(17),
     ),
     _solver(
@@ -213,7 +213,7 @@ SOLVERS = (
         "m + n log C",
         aliases=("DKX",),
         literature=_AHUJA,
-        cost=cost(35),
+        cost=cost(125),
         memory=memory(17),
     ),
     _solver(
@@ -221,7 +221,7 @@ SOLVERS = (
         "Buckets by top differing bit",
         "m log C",
         literature=f"After {_AHUJA}",
-        cost=cost(35),
+        cost=cost(125),
         memory=lambda facts, _: 16 * (facts.node_count + facts.arc_count),
     ),
     _solver(
@@ -245,7 +245,7 @@ SOLVERS = (
                 minimum=2,
             ),
         ),
-        cost=cost(50, estimates.segment_steps),
+        cost=cost(182, estimates.segment_steps),
         memory=estimates.segment_memory,
     ),
     _solver(
@@ -258,7 +258,7 @@ SOLVERS = (
             _size("levels", "The most levels d", "√log C", lambda facts, _: round(math.sqrt(_log_c(facts)))),
             _size("heap_limit", "The nodes H that the heap takes for a bucket", "C^(1/d) / d", _heap_limit),
         ),
-        cost=cost(50, estimates.level_steps(shapes.hot_levels)),
+        cost=cost(182, estimates.level_steps(shapes.hot_levels)),
         memory=memory(48, estimates.level_buckets(shapes.hot_levels)),
     ),
     _solver(
@@ -266,7 +266,7 @@ SOLVERS = (
         "Van Emde Boas trees of buckets",
         "C + m log log C",
         literature="Van Emde Boas, Kaas and Zijlstra 1977",
-        cost=cost(35),
+        cost=cost(125),
         memory=memory(8, lambda facts, _: 2 << _log_c(facts), bucket_bytes=4.3),
     ),
     _solver(
@@ -275,7 +275,7 @@ SOLVERS = (
         "m + nC/δ",
         literature="Dinitz 1978",
         accepts=Accepts(zero=False),
-        cost=cost(22, lambda facts, given: estimates.farthest(facts, given) / shapes.dinitz_width(facts)),
+        cost=cost(75, lambda facts, given: estimates.farthest(facts, given) / shapes.dinitz_width(facts)),
         memory=memory(8, lambda facts, _: shapes.ring_size(facts, shapes.dinitz_width(facts))),
     ),
     _solver(
@@ -284,7 +284,7 @@ SOLVERS = (
         "m + n on average",
         literature="Hagerup 2006",
         accepts=Accepts(),
-        cost=cost(40),
+        cost=cost(144),
         memory=memory(41),
     ),
 )

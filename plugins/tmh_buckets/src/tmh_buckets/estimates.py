@@ -12,7 +12,9 @@ Count = Callable[[Facts, Parameters], float]
 
 _NANOSECOND = 1e-9
 _EMPTY_BUCKET = 0.7 * _NANOSECOND
+_ARC = 3 * _NANOSECOND
 _CALL = 2e-5
+_CACHED_OPEN_NODES = 20_000
 
 
 def nothing(facts: Facts, parameters: Parameters) -> float:
@@ -20,10 +22,11 @@ def nothing(facts: Facts, parameters: Parameters) -> float:
 
 
 def cost(nanoseconds: float, idle: Count = nothing) -> Callable[[Facts, Parameters], Cost]:
-    """So long for each node and arc, and `idle` steps, each as long as passing an empty bucket."""
+    """So long for each node, as long as a heap takes for each arc, and `idle` steps over empty buckets."""
 
     def estimate(facts: Facts, parameters: Parameters) -> Cost:
-        work = nanoseconds * _NANOSECOND * (facts.node_count + facts.arc_count)
+        cache_factor = 1 + min(4, facts.node_count / max(facts.depth, 1) / _CACHED_OPEN_NODES)
+        work = nanoseconds * _NANOSECOND * cache_factor * facts.node_count + _ARC * facts.arc_count
         return Cost(tree=_CALL + work + _EMPTY_BUCKET * idle(facts, parameters))
 
     return estimate
