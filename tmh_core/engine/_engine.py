@@ -149,6 +149,14 @@ class Engine:
         """What `rows` needs to know of a table's targets. It is made once, and read by all threads."""
         return targets
 
+    def column_part(self, targets: Array, part: slice) -> Any:
+        """In place of `columns`, where that is worth several threads: the work for `targets[part]`."""
+        raise NotImplementedError
+
+    def join_columns(self, targets: Array, parts: list[Any]) -> Any:
+        """What `rows` needs, from the results of `column_part` in the order of the targets."""
+        raise NotImplementedError
+
     def rows(self, sources: Array, columns: Any, distances: Array) -> None:
         """Fill one row of `distances` for each source."""
         for source, row in zip(sources.tolist(), distances, strict=True):

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from tmh_core._errors import LimitError
 from tmh_core._machine import format_bytes, memory_size
+from tmh_core.engine import Engine
 from tmh_core.graph._path import Stats
 from tmh_core.kernels import Array, frozen
 from tmh_core.router._choice import Workload
@@ -17,11 +19,14 @@ from tmh_core.router._tables import Checksums, Matrix, Pairs
 from tmh_core.router._threads import run_slices, total
 
 
+def _usable(threads: int) -> int:
+    return 1 if listening() else threads  # one trace at a time
+
+
 def _run(
     service: Service, work: Callable[[slice], Stats], workload: Workload, threads: int, title: str
 ) -> Stats:
-    threads = 1 if listening() else threads  # one trace at a time
-    return run_slices(work, workload.count, workload.seconds(service.offer.cost), threads, title)
+    return run_slices(work, workload.count, workload.seconds(service.offer.cost), _usable(threads), title)
 
 
 def pairs(service: Service, sources: Array, targets: Array, workload: Workload, threads: int) -> Pairs:
@@ -69,12 +74,26 @@ def check_table_size(rows: int, columns: int) -> None:
 class Columns:
     """The targets of a table, made ready once for any number of its rows."""
 
-    def __init__(self, service: Service, targets: Array) -> None:
+    def __init__(self, service: Service, targets: Array, threads: int) -> None:
         self._service, self._targets = service, targets
         self._target_ids = frozen(service.graph._ids.at(targets))
         self._ready, self.stats = None, Stats()
         if len(targets):
-            self._ready, self.stats = service.ask("columns", listening(), service.network._end[targets])
+            self._ready, self.stats = self._make_ready(service.network._end[targets], threads)
+
+    def _make_ready(self, ends: Array, threads: int) -> tuple[Any, Stats]:
+        service, parts = self._service, {}
+        if service.engine_class.column_part is Engine.column_part:
+            return service.ask("columns", listening(), ends)
+
+        def work(part: slice) -> Stats:
+            parts[part.start], stats = service.ask("column_part", listening(), ends, part)
+            return stats
+
+        seconds = Workload("matrix", 0, len(ends)).seconds(service.offer.cost)
+        searching = run_slices(work, len(ends), seconds, _usable(threads), "Targets")
+        ready, joining = service.ask("join_columns", listening(), ends, [parts[at] for at in sorted(parts)])
+        return ready, total((searching, joining))
 
     def rows(self, sources: Array, threads: int, *earlier: Stats) -> Matrix:
         service, targets = self._service, self._targets

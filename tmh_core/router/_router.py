@@ -162,7 +162,8 @@ class Router:
         rows, targets = self._table_ends(sources, targets)
         threads = thread_count(threads)
         _batches.check_table_size(len(rows), len(targets))
-        columns = _batches.Columns(self._for_batch(Workload("matrix", len(rows), len(targets))), targets)
+        service = self._for_batch(Workload("matrix", len(rows), len(targets)))
+        columns = _batches.Columns(service, targets, threads)
         return columns.rows(rows, threads, columns.stats)
 
     def matrix_blocks(
@@ -178,7 +179,7 @@ class Router:
         threads = thread_count(threads)
         height = block_height(len(ends), rows)
         _batches.check_table_size(min(height, len(starts)), len(ends))
-        columns = _batches.Columns(self._for_batch(Workload("matrix", len(starts), len(ends))), ends)
+        columns = _batches.Columns(self._for_batch(Workload("matrix", len(starts), len(ends))), ends, threads)
         return (
             columns.rows(starts[first : first + height], threads) for first in range(0, len(starts), height)
         )

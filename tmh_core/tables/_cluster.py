@@ -103,7 +103,7 @@ class _Table(distributed.WorkerPlugin):
             if self._columns is None:
                 router: Router
                 router, targets = pickle.loads(self.parcel)
-                self._columns, self.parcel = Columns(router._service, targets), b""
+                self._columns, self.parcel = Columns(router._service, targets, threads=1), b""
             return self._columns
 
 

@@ -108,10 +108,15 @@ class HierarchyEngine(Engine):
     def pairs(self, sources: Array, targets: Array, distances: Array) -> None:
         routes.pairs(self.searches, sources, targets, self.infinity, distances)
 
-    def columns(self, targets: Array) -> Any:
+    def column_part(self, targets: Array, part: slice) -> list[tables.Entries]:
+        if is_wide(len(targets), self.network.node_count):
+            return []
+        return tables.search_targets(self.backward, self.rank[targets[part]], part.start, self.core_size)
+
+    def join_columns(self, targets: Array, parts: list[list[tables.Entries]]) -> Any:
         if is_wide(len(targets), self.network.node_count):
             return targets
-        return tables.fill_buckets(self.backward, self.rank[targets], self.core_size)
+        return tables.fill_buckets([entries for part in parts for entries in part])
 
     def rows(self, sources: Array, columns: Any, distances: Array) -> None:
         if isinstance(columns, tables.Buckets):

@@ -32,28 +32,35 @@ class Buckets(NamedTuple):
     label: Array
 
 
-def fill_buckets(backward: Side, targets: Array, core_size: int) -> Buckets:
+class Entries(NamedTuple):
+    node: Array
+    column: Array
+    label: Array
+
+
+def search_targets(backward: Side, targets: Array, first_column: int, core_size: int) -> list[Entries]:
     """`targets` are ranks. Their searches stop at the core, which those of the sources cross."""
     batches, done, room = [], 0, _ENTRIES_A_BATCH
+    label_type = backward.ahead.weight.dtype
     while done < len(targets):
-        batch = (
-            np.empty(room, np.uint32),
-            np.empty(room, np.uint32),
-            np.empty(room, backward.ahead.weight.dtype),
-        )
-        done, count = _list_entries(backward, targets, done, core_size, *batch)
-        batches.append([array[:count] for array in batch])
+        nodes, columns, labels = (np.empty(room, dtype) for dtype in (np.uint32, np.uint32, label_type))
+        done, count = _list_entries(backward, targets, done, core_size, nodes, columns, labels)
+        batches.append(Entries(nodes[:count], columns[:count] + np.uint32(first_column), labels[:count]))
         room *= 1 if count else 2
+    return batches
+
+
+def fill_buckets(batches: list[Entries]) -> Buckets:
     nodes, columns, labels = map(np.concatenate, zip(*batches, strict=True))
     if len(nodes) >= 2**32:
-        raise LimitError(f"{len(targets):,} targets are too many for one table on this graph")
+        raise LimitError("these are too many targets for one table on this graph")
 
     keys = nodes.astype(np.uint64) << 32 | np.arange(len(nodes), dtype=np.uint64)
     keys.sort()  # several times as fast as a stable argsort
     order = keys.astype(np.uint32)
-    nodes = nodes[order]
+    nodes = (keys >> 32).astype(np.uint32)
     first_entry = np.flatnonzero(np.concatenate(([True], nodes[1:] != nodes[:-1], [True])))
-    return Buckets(nodes[first_entry[:-1]], first_entry.astype(np.uint32), columns[order], labels[order])
+    return Buckets(nodes[first_entry[:-1]], first_entry.astype(np.uint32), columns.take(order), labels.take(order))
 
 
 @kernel

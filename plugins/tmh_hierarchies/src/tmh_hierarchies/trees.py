@@ -46,6 +46,7 @@ from tmh_hierarchies.hierarchy import add, arcs_of, widened
 # Shortcuts add real weights in another order than a path does, so tight means tight but for rounding.
 TOLERANCES = (1e-14, 1e-12, 1e-10, 1e-8)
 
+_ONE = np.uint64(1)
 _RELAXATIONS = 2  # their place in `Labels.counters`
 
 
@@ -57,18 +58,16 @@ def sweep(forward: Side, sources: Array, core_size: int, distance: Array) -> Non
     for node in range(core_size):
         distance[node] = labels.distance[node]
     arc, relaxations = np.uint64(down.first_out[core_size]), 0
-    for node in range(np.uint32(core_size), np.uint32(len(distance))):
-        label, end = widened(labels.distance[node]), down.first_out[np.uint32(node + 1)]
-        while arc < end:  # a loop over a range would be unrolled, at a loss for so few arcs
-            tail, weight = down.head[arc], down.weight[arc]
-            candidate = add(distance[tail], weight)
-            falls = candidate < label
-            trace_check(labels.trace, tail, node, weight)
-            if falls:
-                trace_relax(labels.trace, tail, node, label, candidate, labels.infinity)
-            label = choose(falls, candidate, label)
-            relaxations += falls
-            arc += np.uint64(1)
+    for node in range(np.uint64(core_size), np.uint64(len(distance))):
+        label, end = widened(labels.distance[node]), np.uint64(down.first_out[node + _ONE])
+        # Two arcs a turn. A loop over a range would be unrolled further, at a loss for so few.
+        if (end - arc) & _ONE:
+            label, relaxations = _pull(down, labels, distance, node, arc, label, relaxations)
+            arc += _ONE
+        while arc < end:
+            label, relaxations = _pull(down, labels, distance, node, arc, label, relaxations)
+            label, relaxations = _pull(down, labels, distance, node, arc + _ONE, label, relaxations)
+            arc += _ONE + _ONE
         distance[node] = label
         if label == labels.infinity:
             trace_take(labels.trace, node, np.inf)
@@ -76,6 +75,20 @@ def sweep(forward: Side, sources: Array, core_size: int, distance: Array) -> Non
             trace_take(labels.trace, node, label)
     labels.counters[_RELAXATIONS] += relaxations
     count_work(labels, len(distance) - core_size, len(down.head) - down.first_out[core_size])
+
+
+@block
+def _pull(
+    down: Star, labels: Labels, distance: Array, node: int, arc: int, label: Any, relaxations: int
+) -> tuple[Any, int]:
+    """RELAX an arc from above, with the node's label and the count kept in registers."""
+    tail, weight = down.head[arc], down.weight[arc]
+    candidate = add(distance[tail], weight)
+    falls = candidate < label
+    trace_check(labels.trace, tail, node, weight)
+    if falls:
+        trace_relax(labels.trace, tail, node, label, candidate, labels.infinity)
+    return choose(falls, candidate, label), relaxations + falls
 
 
 @kernel
