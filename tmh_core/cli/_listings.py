@@ -137,7 +137,8 @@ def _parameter_record(parameter: Parameter) -> dict[str, str]:
     ]
     return {
         "name": parameter.name,
-        "values": ", ".join(map(str, parameter.choices)) or " ".join((parameter.type.__name__, *bounds)),
+        "values": ", ".join(map(str, parameter.choices))
+        or " ".join(("any" if parameter.type is object else parameter.type.__name__, *bounds)),
         "default": parameter.default_text,
         "meaning": parameter.summary,
     }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from tmh_core.graph._topological import kahn
 from tmh_core.kernels import Array, kernel, new_meter, pace
 from tmh_core.plugin import Facts
 
@@ -23,7 +24,7 @@ def measure(
     sample = open_weights[:: len(open_weights) // _SAMPLE_SIZE | 1]
     sample = np.sort(sample[sample > 0] if (sample > 0).any() else open_weights[is_positive])
 
-    queue = np.empty(node_count + 1, np.uint32)
+    queue = np.empty(node_count, np.uint32)
     depth, radius = _breadth_first(
         first_out, head, arc_position, weights, queue, np.full(node_count, -1.0), new_meter()
     )
@@ -38,7 +39,7 @@ def measure(
         median_weight=float(sample[len(sample) // 2]) if len(sample) else 0.0,
         depth=depth,
         radius=radius,
-        acyclic=_is_acyclic(first_out, head, queue, np.zeros(node_count, np.uint32)),
+        acyclic=kahn(first_out, head, np.zeros(node_count, np.uint32), queue, new_meter()) == node_count,
         has_coordinates=has_coordinates,
     )
 
@@ -74,22 +75,3 @@ def _breadth_first(
                     back += 1
         depth = max(depth, level)
     return depth, radius
-
-
-@kernel
-def _is_acyclic(first_out: Array, head: Array, ready: Array, in_degree: Array) -> bool:
-    """Whether removing nodes that no arc enters removes them all."""
-    for node in head:
-        in_degree[node] += 1
-    count = 0
-    for node in range(len(in_degree)):
-        ready[count] = node
-        count += in_degree[node] == 0
-    removed = 0
-    while removed < count:
-        for arc in range(first_out[ready[removed]], first_out[ready[removed] + 1]):
-            in_degree[head[arc]] -= 1
-            ready[count] = head[arc]
-            count += in_degree[head[arc]] == 0
-        removed += 1
-    return removed == len(in_degree)

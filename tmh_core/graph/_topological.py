@@ -54,7 +54,7 @@ def _ordered_positions(graph: Graph, method: str) -> Array:
     if method == "kahn":
         first_out, head, _ = _open_star(graph)
         order, in_degree = np.empty(graph.node_count, np.uint32), np.zeros(graph.node_count, np.uint32)
-        if _kahn(first_out, head, in_degree, order, new_meter()) == graph.node_count:
+        if kahn(first_out, head, in_degree, order, new_meter()) == graph.node_count:
             return order
     order, cycle = _by_depth_first(graph)
     if cycle is None:
@@ -84,11 +84,10 @@ def _by_depth_first(graph: Graph) -> tuple[Array, Path | None]:
 
 
 @kernel
-def _kahn(first_out: Array, head: Array, in_degree: Array, order: Array, meter: Array) -> int:
+def kahn(first_out: Array, head: Array, in_degree: Array, order: Array, meter: Array) -> int:
     """Returns how many nodes it has ordered: all, unless there is a cycle. `order` is also its queue."""
     for node in head:
         in_degree[node] += 1
-        pace(meter, 1)
     front = back = 0
     for node in range(len(order)):
         if in_degree[node] == 0:

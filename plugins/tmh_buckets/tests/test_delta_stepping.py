@@ -83,3 +83,13 @@ def test_distances_are_exact_on_both_sides_of_32_bits(total):
     assert router.tree(0, cutoff=2**40).distances.tolist() == expected
     assert router.matrix([0], graph.nodes).distances.tolist() == [expected]
     assert (router.distance(0, 2), router.route(0, 3)) == (total, None)
+
+
+def test_the_first_bucket_is_narrow_on_a_dense_graph():
+    graph = generate.random(4000, 128_000, connected=True)
+    assert tmh.Router(graph, "delta-stepping").tree(1).stats.nodes_scanned < 1.2 * graph.node_count
+
+
+@pytest.mark.parametrize(("arcs_a_node", "choice"), [(4, "delta-stepping"), (100, "dial")])
+def test_auto_leaves_it_for_dial_on_a_dense_graph(arcs_a_node, choice):
+    assert tmh.tree(generate.random(4000, 4000 * arcs_a_node, connected=True), 1).solver == choice

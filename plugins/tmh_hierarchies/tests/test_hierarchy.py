@@ -96,6 +96,21 @@ def test_a_table_takes_one_search_a_row_and_a_column(roads):
     tmh.verify(roads.graph, roads.matrix(sources[:3], targets))
 
 
+def test_the_targets_of_a_table_are_searched_in_parts_on_threads(roads, monkeypatch):
+    parts, search = [], HierarchyEngine.column_part
+    monkeypatch.setattr(HierarchyEngine, "column_part", lambda *given: parts.append(1) or search(*given))
+    sources, targets = generate.sources(roads.graph, 5), generate.sources(roads.graph, 2000, seed=1)
+    expected = np.array([roads.tree(source).distances for source in sources])
+    table = roads.matrix(sources, targets, threads=2)
+    assert len(parts) > 1
+    assert np.array_equal(table.distances, expected[:, roads.graph.positions(targets)])
+
+
+def test_weights_lost_in_rounding_still_give_parents():
+    graph = tmh.Graph.from_arcs([1, 2, 3], [2, 3, 4], [1e20, 1.0, 1.0], undirected=True)
+    assert tmh.Router(graph, "ch").tree(1).path(4).nodes == [1, 2, 3, 4]
+
+
 def test_a_wide_table_takes_a_sweep_a_row(roads):
     table = roads.matrix([1, 2], roads.graph.nodes)
     assert table.stats.nodes_scanned < 3 * roads.graph.node_count

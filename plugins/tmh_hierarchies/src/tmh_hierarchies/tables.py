@@ -60,7 +60,9 @@ def fill_buckets(batches: list[Entries]) -> Buckets:
     order = keys.astype(np.uint32)
     nodes = (keys >> 32).astype(np.uint32)
     first_entry = np.flatnonzero(np.concatenate(([True], nodes[1:] != nodes[:-1], [True])))
-    return Buckets(nodes[first_entry[:-1]], first_entry.astype(np.uint32), columns.take(order), labels.take(order))
+    return Buckets(
+        nodes[first_entry[:-1]], first_entry.astype(np.uint32), columns.take(order), labels.take(order)
+    )
 
 
 @kernel
