@@ -72,3 +72,8 @@ def test_long_tables_and_other_types():
 def test_uneven_columns_are_refused():
     with pytest.raises(tmh.InvalidArgumentError, match="equally long"):
         as_csv({"a": [1], "b": [1, 2]})
+
+
+def test_the_largest_integer_means_no_path_only_as_a_distance():
+    largest = np.array([tmh.UNREACHABLE])
+    assert as_csv({"node": largest, "distance": largest}) == f"node,distance\n{2**63 - 1},inf\n"

@@ -80,8 +80,8 @@ def run(
     else:
         columns = {"source": result.sources, "target": result.targets, "distance": result.distances}
     rows = [
-        [None if cell in (tmh.UNREACHABLE, math.inf) else cell for cell in row]
-        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
+        [*ends, None if answer in (tmh.UNREACHABLE, math.inf) else answer]
+        for *ends, answer in zip(*(column.tolist() for column in columns.values()), strict=True)
     ]
     if as_json:
         print(json.dumps([dict(zip(columns, row, strict=True)) for row in rows]))

@@ -11,7 +11,7 @@ from tmh_core.files._dimacs import write_records
 from tmh_core.files._dimacs_records import PAIRS, SOURCES, Records
 from tmh_core.files._input import FilePath, as_path
 from tmh_core.files._output import written_compressed
-from tmh_core.graph._arrays import UNREACHABLE, Array
+from tmh_core.graph._arrays import Array
 from tmh_core.graph._ids import id_array
 
 _log = logging.getLogger("tmh.files")
@@ -31,13 +31,14 @@ def read_queries(path: FilePath) -> Queries:
 
 
 def write_queries(path: FilePath, sources: Iterable[int], targets: Iterable[int] | None = None) -> None:
+    from tmh_core.files._rows import as_ids
+
     layout = SOURCES if targets is None else PAIRS
     columns = [id_array(ends) for ends in (sources, targets) if ends is not None]
     if any(column.dtype == object for column in columns):
         raise InvalidArgumentError("a DIMACS query file holds only ids that are 64-bit integers")
     if len(columns[0]) != len(columns[-1]):
         raise InvalidArgumentError(f"there are {len(columns[0])} sources but {len(columns[-1])} targets")
-    # In an array of integers, the largest would be written as an infinite distance.
-    columns = [column.astype(object) if UNREACHABLE in column else column for column in columns]
+    columns = list(map(as_ids, columns))
     with written_compressed(as_path(path)) as draft:
         write_records(draft, [layout.problem.replace("K", str(len(columns[0])))], layout.record[0], [columns])

@@ -30,6 +30,11 @@ class RowStyle:
     """Writes what is not a finite number. UNREACHABLE comes as infinity."""
 
 
+def as_ids(column: Array) -> Array:
+    """A column in which the largest integer is written as itself, and not as no path."""
+    return column.astype(object) if column.dtype == np.int64 and (column == UNREACHABLE).any() else column
+
+
 def rows_as_text(columns: Sequence[Array], style: RowStyle) -> Iterator[bytes]:
     """UTF-8, some whole rows at a time. The columns are equally long, and may be masked."""
     height = max(_CELLS_A_STEP // len(columns), 64)

@@ -14,7 +14,7 @@ from tmh_core._errors import InvalidArgumentError
 from tmh_core.files._formats import all_formats, format_of_ending
 from tmh_core.files._input import FilePath, as_path
 from tmh_core.files._output import split_compression, written_compressed
-from tmh_core.files._rows import RowStyle, rows_as_text
+from tmh_core.files._rows import RowStyle, as_ids, rows_as_text
 from tmh_core.graph._arrays import Array
 from tmh_core.plugin._reference import load
 
@@ -85,4 +85,6 @@ def _columns(batch: Mapping[Any, Any]) -> list[Array]:
     ]
     if len({column.shape for column in columns}) != 1 or columns[0].ndim != 1:
         raise InvalidArgumentError("a table's columns must be flat and equally long")
-    return columns
+    return [
+        column if name == "distance" else as_ids(column) for name, column in zip(batch, columns, strict=True)
+    ]

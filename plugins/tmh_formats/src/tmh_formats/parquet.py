@@ -69,17 +69,21 @@ def write(graph: Graph, file: File) -> None:
 
 
 def write_table(batches: Iterable[Mapping[str, Array]], file: File) -> None:
-    _write((pa.table({name: _cells(values) for name, values in batch.items()}) for batch in batches), file)
+    _write(
+        (pa.table({name: _cells(name, values) for name, values in batch.items()}) for batch in batches), file
+    )
 
 
-def _cells(values: Array) -> Any:
+def _cells(name: str, values: Array) -> Any:
     """No path is null in an integer column, which has no infinity."""
     missing, values = np.ma.getmaskarray(values), np.ma.getdata(values)
     if values.dtype == object:
         return pa.array(
             [None if value is None else str(value) for value in values], pa.string(), mask=missing
         )
-    return pa.array(values, mask=missing | (values == UNREACHABLE) if values.dtype == np.int64 else missing)
+    if name == "distance" and values.dtype == np.int64:
+        missing = missing | (values == UNREACHABLE)
+    return pa.array(values, mask=missing)
 
 
 def _write(tables: Iterator[Any], file: File) -> None:
