@@ -262,3 +262,11 @@ def test_bad_requests(command, line, code, cause):
 def test_other_files_are_not_taken_for_results(command, text):
     Path("r.json").write_text(text)
     assert "not the results" in command("bench --from r.json", code=1).stderr
+
+
+@pytest.mark.parametrize("name", ["results.json", "results.csv"])
+def test_results_of_the_first_release_still_open(name):
+    auto, dial, bfs = read_rows(Path(__file__).parent / "version_1" / name)
+    assert (auto.solver, dial.solver, bfs.status) == ("auto", "dial", "refused")
+    assert auto.checksum == dial.checksum > 0
+    assert (dial.nodes_scanned, dial.facts["node_count"]) == (200, 200)
