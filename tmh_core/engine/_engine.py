@@ -149,8 +149,11 @@ class Engine:
         """What `rows` needs to know of a table's targets. It is made once, and read by all threads."""
         return targets
 
-    def column_part(self, targets: Array, part: slice) -> Any:
-        """In place of `columns`, where that is worth several threads: the work for `targets[part]`."""
+    def column_part(self, targets: Array, part: slice, row_count: int) -> Any:
+        """In place of `columns`, where that is worth several threads: the work for `targets[part]`.
+
+        `row_count` is that of the whole table.
+        """
         raise NotImplementedError
 
     def join_columns(self, targets: Array, parts: list[Any]) -> Any:

@@ -74,23 +74,24 @@ def check_table_size(rows: int, columns: int) -> None:
 class Columns:
     """The targets of a table, made ready once for any number of its rows."""
 
-    def __init__(self, service: Service, targets: Array, threads: int) -> None:
+    def __init__(self, service: Service, targets: Array, row_count: int, threads: int) -> None:
         self._service, self._targets = service, targets
         self._target_ids = frozen(service.graph._ids.at(targets))
         self._ready, self.stats = None, Stats()
         if len(targets):
-            self._ready, self.stats = self._make_ready(service.network._end[targets], threads)
+            self._ready, self.stats = self._make_ready(service.network._end[targets], row_count, threads)
 
-    def _make_ready(self, ends: Array, threads: int) -> tuple[Any, Stats]:
+    def _make_ready(self, ends: Array, row_count: int, threads: int) -> tuple[Any, Stats]:
         service, parts = self._service, {}
         if service.engine_class.column_part is Engine.column_part:
             return service.ask("columns", listening(), ends)
 
         def work(part: slice) -> Stats:
-            parts[part.start], stats = service.ask("column_part", listening(), ends, part)
+            parts[part.start], stats = service.ask("column_part", listening(), ends, part, row_count)
             return stats
 
-        seconds = Workload("matrix", 0, len(ends)).seconds(service.offer.cost)
+        whole = Workload("matrix", row_count, len(ends)).seconds(service.offer.cost)
+        seconds = whole * len(ends) / (row_count + len(ends))
         searching = run_slices(work, len(ends), seconds, _usable(threads), "Targets")
         ready, joining = service.ask("join_columns", listening(), ends, [parts[at] for at in sorted(parts)])
         return ready, total((searching, joining))

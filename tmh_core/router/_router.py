@@ -163,7 +163,7 @@ class Router:
         threads = thread_count(threads)
         _batches.check_table_size(len(rows), len(targets))
         service = self._for_batch(Workload("matrix", len(rows), len(targets)))
-        columns = _batches.Columns(service, targets, threads)
+        columns = _batches.Columns(service, targets, len(rows), threads)
         return columns.rows(rows, threads, columns.stats)
 
     def matrix_blocks(
@@ -179,7 +179,8 @@ class Router:
         threads = thread_count(threads)
         height = block_height(len(ends), rows)
         _batches.check_table_size(min(height, len(starts)), len(ends))
-        columns = _batches.Columns(self._for_batch(Workload("matrix", len(starts), len(ends))), ends, threads)
+        service = self._for_batch(Workload("matrix", len(starts), len(ends)))
+        columns = _batches.Columns(service, ends, len(starts), threads)
         return (
             columns.rows(starts[first : first + height], threads) for first in range(0, len(starts), height)
         )

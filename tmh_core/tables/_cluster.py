@@ -61,7 +61,8 @@ def thread_total(client: Any) -> int:
 def blocks_on_cluster(job: Job, parts: list[slice]) -> Generator[Matrix]:
     client, ids = job.client, job.router.graph._ids
     name = f"tmh-table-{uuid.uuid4().hex}"
-    table = _Table(pickle.dumps((job.router._fixed_to(job.service), job.targets), pickle.HIGHEST_PROTOCOL))
+    question = job.router._fixed_to(job.service), job.targets, len(job.sources)
+    table = _Table(pickle.dumps(question, pickle.HIGHEST_PROTOCOL))
     _log.info("sending %s to each worker", format_bytes(len(table.parcel)))
     targets, waiting = frozen(ids.at(job.targets)), iter(parts)
     running: collections.deque[Any] = collections.deque()
@@ -102,8 +103,8 @@ class _Table(distributed.WorkerPlugin):
         with self._lock:
             if self._columns is None:
                 router: Router
-                router, targets = pickle.loads(self.parcel)
-                self._columns, self.parcel = Columns(router._service, targets, threads=1), b""
+                router, targets, row_count = pickle.loads(self.parcel)
+                self._columns, self.parcel = Columns(router._service, targets, row_count, threads=1), b""
             return self._columns
 
 

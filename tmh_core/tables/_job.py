@@ -83,7 +83,7 @@ class Job:
         if not parts:
             return
         if self.client is None:
-            columns = Columns(self.service, self.targets, self.threads)
+            columns = Columns(self.service, self.targets, len(self.sources), self.threads)
             blocks = (columns.rows(self.sources[part], self.threads) for part in parts)
         else:
             from tmh_core.tables._cluster import blocks_on_cluster

@@ -93,13 +93,13 @@ def test_a_table_takes_one_search_a_row_and_a_column(roads):
     table = roads.matrix(sources, targets)
     assert table.stats.nodes_scanned < 150 * (len(sources) + len(targets))
     assert table.distances.diagonal().tolist() == roads.pairs(sources, targets).distances.tolist()
-    tmh.verify(roads.graph, roads.matrix(sources[:3], targets))
+    tmh.verify(roads.graph, roads.matrix(sources[:3], targets[:50]))
 
 
 def test_the_targets_of_a_table_are_searched_in_parts_on_threads(roads, monkeypatch):
     parts, search = [], HierarchyEngine.column_part
     monkeypatch.setattr(HierarchyEngine, "column_part", lambda *given: parts.append(1) or search(*given))
-    sources, targets = generate.sources(roads.graph, 5), generate.sources(roads.graph, 2000, seed=1)
+    sources, targets = generate.sources(roads.graph, 100), generate.sources(roads.graph, 2000, seed=1)
     expected = np.array([roads.tree(source).distances for source in sources])
     table = roads.matrix(sources, targets, threads=2)
     assert len(parts) > 1
@@ -114,6 +114,12 @@ def test_weights_lost_in_rounding_still_give_parents():
 def test_a_wide_table_takes_a_sweep_a_row(roads):
     table = roads.matrix([1, 2], roads.graph.nodes)
     assert table.stats.nodes_scanned < 3 * roads.graph.node_count
+    tmh.verify(roads.graph, table)
+
+
+def test_one_row_takes_a_sweep_and_no_search_for_each_column(roads):
+    table = roads.matrix([1], generate.sources(roads.graph, 2000))
+    assert table.stats == roads.tree(1).stats
     tmh.verify(roads.graph, table)
 
 

@@ -24,16 +24,16 @@ def _cost(facts: Facts, parameters: Parameters) -> Cost:
     tree = 2e-5 + 1.5e-9 * size * math.sqrt(density)
 
     def table(rows: int, columns: int) -> float:
-        if is_wide(columns, facts.node_count):
+        if is_wide(rows, columns, facts.node_count):
             return rows * (tree + 1e-8 * columns)
         return 1e-4 + (rows + columns) * climb + 4e-8 * density * rows * columns
 
     return Cost(prepare=loading + 4e-6 * size * density, tree=tree, route=climb / 2, table=table)
 
 
-def is_wide(columns: int, node_count: int) -> bool:
-    """Whether a row of a table takes longer by buckets than by a whole tree."""
-    return columns > 2000 + node_count // 16
+def is_wide(rows: int, columns: int, node_count: int) -> bool:
+    """Whether a sweep a row is faster than buckets: to read them, or for so few rows, to fill them."""
+    return columns > 2000 + node_count // 16 or rows * (5 + node_count // 1000) < columns
 
 
 @hookimpl

@@ -108,15 +108,14 @@ class HierarchyEngine(Engine):
     def pairs(self, sources: Array, targets: Array, distances: Array) -> None:
         routes.pairs(self.searches, sources, targets, self.infinity, distances)
 
-    def column_part(self, targets: Array, part: slice) -> list[tables.Entries]:
-        if is_wide(len(targets), self.network.node_count):
+    def column_part(self, targets: Array, part: slice, row_count: int) -> list[tables.Entries]:
+        if is_wide(row_count, len(targets), self.network.node_count):
             return []
         return tables.search_targets(self.backward, self.rank[targets[part]], part.start, self.core_size)
 
     def join_columns(self, targets: Array, parts: list[list[tables.Entries]]) -> Any:
-        if is_wide(len(targets), self.network.node_count):
-            return targets
-        return tables.fill_buckets([entries for part in parts for entries in part])
+        batches = [entries for part in parts for entries in part]
+        return tables.fill_buckets(batches) if batches else targets
 
     def rows(self, sources: Array, columns: Any, distances: Array) -> None:
         if isinstance(columns, tables.Buckets):
