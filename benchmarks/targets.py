@@ -73,7 +73,7 @@ def roads(data: Path) -> None:
         peers = installed(dict(list(TREE_PEERS.items())[: None if is_main else 2]))  # elsewhere the fastest
         peers |= {"lemon": others.Lemon, "boost": others.Boost} if is_main else {}
         field = {"scipy": others.SciPy} | ours("auto", *(CLASSICS if is_main else ())) | peers
-        times = trees(title, arcs, field, 15, "tree_unread", "tree_with_new_router")
+        times = trees(title, arcs, field, 15 if is_main else 45, "tree_unread", "tree_with_new_router")
         fastest = min((name for name in ("scipy", *peers) if name in times), key=times.__getitem__)
         show_ratio("default, against SciPy", times["scipy"] / times["auto"], 4.5)
         show_ratio("  the call alone, before the arrays are read", times["scipy"] / times["tree_unread"])
@@ -146,7 +146,7 @@ def hierarchies(data: Path) -> None:
 
         for entry, size in (("ch batch", 50_000), ("ch table", 3000), ("delta-stepping table", 64)):
             both = entry, f"{entry}_on_two_threads"
-            times = measure(f"{size:,} sources", random_ends(arcs, size, 3), 1, *both)
+            times = measure(f"{size:,} sources", random_ends(arcs, size, 11), 1, *both)
             show_ratio("two threads, against one", times[both[0]] / times[both[1]], 1.7)
 
 
