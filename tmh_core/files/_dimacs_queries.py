@@ -31,14 +31,11 @@ def read_queries(path: FilePath) -> Queries:
 
 
 def write_queries(path: FilePath, sources: Iterable[int], targets: Iterable[int] | None = None) -> None:
-    from tmh_core.files._rows import as_ids
-
     layout = SOURCES if targets is None else PAIRS
     columns = [id_array(ends) for ends in (sources, targets) if ends is not None]
     if any(column.dtype == object for column in columns):
         raise InvalidArgumentError("a DIMACS query file holds only ids that are 64-bit integers")
     if len(columns[0]) != len(columns[-1]):
         raise InvalidArgumentError(f"there are {len(columns[0])} sources but {len(columns[-1])} targets")
-    columns = list(map(as_ids, columns))
     with written_compressed(as_path(path)) as draft:
         write_records(draft, [layout.problem.replace("K", str(len(columns[0])))], layout.record[0], [columns])

@@ -27,12 +27,9 @@ class RowStyle:
     after: str = "\n"
     missing: str = ""
     cell: Callable[[Any], str] = repr
-    """Writes what is not a finite number. UNREACHABLE comes as infinity."""
-
-
-def as_ids(column: Array) -> Array:
-    """A column in which the largest integer is written as itself, and not as no path."""
-    return column.astype(object) if column.dtype == np.int64 and (column == UNREACHABLE).any() else column
+    """Writes what is not a finite number."""
+    distance_column: int | None = None
+    """In this one, UNREACHABLE comes as infinity."""
 
 
 def rows_as_text(columns: Sequence[Array], style: RowStyle) -> Iterator[bytes]:
@@ -47,9 +44,9 @@ def _step(columns: list[Array], style: RowStyle) -> bytes:
     missing, unreachable = len(texts) - 2, len(texts) - 1
     numbers = np.empty((len(columns), len(columns[0])), np.int64)
     kinds = np.full(numbers.shape, _INTEGER, np.uint8)
-    for column, number, kind in zip(columns, numbers, kinds, strict=True):
+    for at, (column, number, kind) in enumerate(zip(columns, numbers, kinds, strict=True)):
         values, masked = np.ma.getdata(column), np.ma.getmaskarray(column)
-        is_number, is_infinite = _as_numbers(values, number, kind)
+        is_number, is_infinite = _as_numbers(values, number, kind, at == style.distance_column)
         if not is_number.all():
             kind[~is_number] = _TEXT
             number[is_infinite] = unreachable
@@ -71,11 +68,12 @@ def _step(columns: list[Array], style: RowStyle) -> bytes:
     return output[: _join(numbers, kinds, np.frombuffer(pool, np.uint8), starts, output)].tobytes()
 
 
-def _as_numbers(values: Array, number: Array, kind: Array) -> tuple[Array, Array]:
+def _as_numbers(values: Array, number: Array, kind: Array, is_distance: bool) -> tuple[Array, Array]:
     """Fill in the cells that the kernel can write. Returns which those are, and which are infinite."""
     if values.dtype.kind in "iu" and values.dtype != np.uint64:
         number[:] = values
-        return number != UNREACHABLE, number == UNREACHABLE
+        is_infinite = number == UNREACHABLE if is_distance else np.zeros(len(values), np.bool_)
+        return ~is_infinite, is_infinite
     if values.dtype != np.float64:
         return np.zeros(len(values), np.bool_), np.zeros(len(values), np.bool_)
     # With at most 15 digits, a decimal that reads back as the float is also its shortest.

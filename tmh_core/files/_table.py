@@ -14,7 +14,7 @@ from tmh_core._errors import InvalidArgumentError
 from tmh_core.files._formats import all_formats, format_of_ending
 from tmh_core.files._input import FilePath, as_path
 from tmh_core.files._output import split_compression, written_compressed
-from tmh_core.files._rows import RowStyle, as_ids, rows_as_text
+from tmh_core.files._rows import RowStyle, rows_as_text
 from tmh_core.graph._arrays import Array
 from tmh_core.plugin._reference import load
 
@@ -49,7 +49,8 @@ def _as_csv(batches: Batches, separator: str) -> Iterator[bytes]:
     for at, batch in enumerate(batches):
         if at == 0:
             yield (separator.join(map(_csv_cell, batch)) + "\n").encode(errors="backslashreplace")
-        style = RowStyle(before=["", *separator * (len(batch) - 1)], cell=_csv_cell)
+        before = ["", *separator * (len(batch) - 1)]
+        style = RowStyle(before, cell=_csv_cell, distance_column=_distance_column(batch))
         yield from rows_as_text(_columns(batch), style)
 
 
@@ -68,7 +69,8 @@ def _as_json(batches: Batches) -> Iterator[bytes]:
     skipped = 1
     for batch in batches:
         keys = [(", " if at else ",\n{") + f"{json.dumps(str(name))}: " for at, name in enumerate(batch)]
-        for text in rows_as_text(_columns(batch), RowStyle(keys, "}", "null", _json_cell)):
+        style = RowStyle(keys, "}", "null", _json_cell, _distance_column(batch))
+        for text in rows_as_text(_columns(batch), style):
             yield text[skipped:]
             skipped = 0
     yield b"\n]\n"
@@ -85,6 +87,8 @@ def _columns(batch: Mapping[Any, Any]) -> list[Array]:
     ]
     if len({column.shape for column in columns}) != 1 or columns[0].ndim != 1:
         raise InvalidArgumentError("a table's columns must be flat and equally long")
-    return [
-        column if name == "distance" else as_ids(column) for name, column in zip(batch, columns, strict=True)
-    ]
+    return columns
+
+
+def _distance_column(batch: Mapping[Any, Any]) -> int | None:
+    return list(batch).index("distance") if "distance" in batch else None
