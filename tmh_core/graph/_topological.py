@@ -88,6 +88,7 @@ def kahn(first_out: Array, head: Array, in_degree: Array, order: Array, meter: A
     """Returns how many nodes it has ordered: all, unless there is a cycle. `order` is also its queue."""
     for node in head:
         in_degree[node] += 1
+        pace(meter, 1)
     front = back = 0
     for node in range(len(order)):
         if in_degree[node] == 0:

@@ -93,7 +93,8 @@ def test_a_table_takes_one_search_a_row_and_a_column(roads):
     table = roads.matrix(sources, targets)
     assert table.stats.nodes_scanned < 150 * (len(sources) + len(targets))
     assert table.distances.diagonal().tolist() == roads.pairs(sources, targets).distances.tolist()
-    tmh.verify(roads.graph, roads.matrix(sources[:3], targets[:50]))
+    tmh.verify(roads.graph, roads.matrix(sources[:3], targets))
+    tmh.verify(roads.graph, roads.matrix(sources[:3], targets[:50]))  # narrow enough for buckets
 
 
 def test_the_targets_of_a_table_are_searched_in_parts_on_threads(roads, monkeypatch):
